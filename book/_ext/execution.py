@@ -67,7 +67,12 @@ def execute_ahead(app: Sphinx, env: Any, docnames: list[str]) -> None:
     def execute(path: Path) -> Any:
         timeout = app.config.nb_execution_timeout
         return single_nb_execution(
-            pending[path], str(path.parent), timeout, allow_errors=False, config=ENCRYPTED
+            pending[path],
+            str(path.parent),
+            timeout,
+            allow_errors=False,
+            config=ENCRYPTED,
+            shutdown_kernel="immediate",  # a graceful exit spends a second on freeing memory
         )
 
     with ThreadPoolExecutor(min(os.cpu_count() or 1, 8)) as pool:
