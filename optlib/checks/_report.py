@@ -180,13 +180,14 @@ def _covered(proofs: list[Any]) -> str:
     """What all the proofs cover, or "" if they differ in their class or in a letter's range."""
     classes = list(dict.fromkeys(proof.functions for proof in proofs if proof.functions))
     ranges = dict.fromkeys(pair for proof in proofs for pair in proof.ranges)
-    letters = {letter for letter, _ in ranges}
-    if len(proofs) > 1 and (len(classes) > 1 or len(letters) < len(ranges)):
+    fixed = dict.fromkeys(pair for proof in proofs for pair in proof.fixed)
+    letters = [letter for letter, _ in [*ranges, *fixed]]
+    if len(proofs) > 1 and (len(classes) > 1 or len(set(letters)) < len(letters)):
         return ""
-    free = sorted((text for _, text in ranges if " = " not in text), key=lambda t: "real " in t)
-    fixed = [text for _, text in ranges if " = " in text]
+    free = sorted((text for _, text in ranges), key=lambda text: text.startswith("real "))
+    settings = ", ".join(text for _, text in fixed)
     text = " and ".join(classes + [f"all {', '.join(free)}"] * bool(free)) or "all points"
-    return f"{text}, with {', '.join(fixed)}" if fixed else text
+    return f"{text}, with {settings}" if settings else text
 
 
 def _key() -> str:

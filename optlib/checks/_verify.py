@@ -129,8 +129,7 @@ def _prove(check: Check, arguments: Case, sampled: Collection[str]) -> Report:
         if not (is_symbolic(claim.lhs) or is_symbolic(claim.rhs) or _is_exact(claim)):
             raise Refusal("this line cannot be proved: it compares floats, and holds no symbol")
         line = proved(claim)
-        ranges = line.proof.ranges + fixed_numbers(arguments)
-        return replace(line, proof=replace(line.proof, ranges=ranges))
+        return replace(line, proof=replace(line.proof, fixed=fixed_numbers(arguments)))
 
     report = _call(check, _copies(arguments), judge)
     if unknown := set(sampled) - {line.reason for line in report.lines}:

@@ -30,6 +30,7 @@ class Proof:
         assumes: True if one of the facts is a hypothesis of the line itself.
         functions: The class that the proof covers, or "" if no function takes part.
         ranges: The letter and the range of each symbol, such as ``("β", "β > 0")``.
+        fixed: The same for each argument that was a plain number, such as ``("h", "h = 1")``.
         further: For how many other symbolic cases the same line was proved.
     """
 
@@ -39,6 +40,7 @@ class Proof:
     assumes: bool = False
     functions: str = ""
     ranges: tuple[tuple[str, str], ...] = ()
+    fixed: tuple[tuple[str, str], ...] = ()
     further: int = 0
 
     def _sum(self, squares: Sequence[str]) -> list[str]:
