@@ -18,7 +18,7 @@ from unittest import mock
 
 import numpy as np
 
-from optlib.checks import Violation, _chain, _verify
+from optlib.checks import Violation, _chain, _verify, must_fail
 from optlib.checks._chain import GIVEN, Claim
 from optlib.checks._rounding import Rounded, plain, tracked
 from optlib.symbolic._numbers import exact
@@ -71,7 +71,7 @@ def place_in_notebook() -> str | None:
     """
     frame, callers = inspect.currentframe(), []
     while frame is not None:
-        if frame.f_code.co_name in ("must_fail", "_try_end"):
+        if frame.f_code in (must_fail.__code__, _verify._try_end.__code__):
             return None
         file = frame.f_code.co_filename
         if file != __file__ and not frame.f_globals["__name__"].startswith("optlib.checks"):
