@@ -83,7 +83,7 @@ HOLLOW = """() => {
 }"""
 
 # Contrast is most of axe-core's time, so it sees five elements of each look: the same type and
-# colour, on the same stack of backgrounds.
+# colour, on the same stack of backgrounds. All rules share one run, since each run maps the page.
 AXE = """async (coloursOnly) => {
   const behind = (node) => {
     if (!node) return "";
@@ -99,14 +99,13 @@ AXE = """async (coloursOnly) => {
     const look = [node.tagName, color, fontSize, fontWeight, behind(node)].join();
     looks.set(look, [...(looks.get(look) ?? []), node].slice(0, 5));
   }
-  const run = async (include, rules) => {
-    const options = { resultTypes: ["violations"], preload: false, selectors: false, ...rules };
-    return (await axe.run({ include, exclude: ["mjx-container"] }, options)).violations;
-  };
-  const others = coloursOnly ? { runOnly: ["link-in-text-block"] }
-    : { rules: { "color-contrast": { enabled: false } } };
-  const contrast = await run([...looks.values()].flat(), { runOnly: ["color-contrast"] });
-  return [...contrast, ...(await run(["article"], others))]
+  document.querySelectorAll("[data-sample]").forEach((node) => delete node.dataset.sample);
+  [...looks.values()].flat().forEach((node) => (node.dataset.sample = ""));
+  axe.configure({ rules: [{ id: "color-contrast", selector: "[data-sample], [data-sample] *" }] });
+  const options = { resultTypes: ["violations"], preload: false, selectors: false };
+  if (coloursOnly) options.runOnly = ["color-contrast", "link-in-text-block"];
+  const results = await axe.run({ include: ["article"], exclude: ["mjx-container"] }, options);
+  return results.violations
     .filter((found) => ["serious", "critical"].includes(found.impact))
     .map(({ id, nodes }) => `${id}: ${nodes[0].html.slice(0, 120)} (${nodes.length} in all)`);
 }"""
