@@ -8,15 +8,19 @@ repeats), ``index-7``, ``PAGE-solution-7``, and ``solution-content``, which all 
 import re
 from pathlib import Path
 
-from bs4 import BeautifulSoup
+import lxml.html
 
 NUMBERED = re.compile(r"id\d+|index-\d+|.*-solution-\d+|solution-content")
 
 
+def select(page: Path, xpath: str) -> list[str]:
+    """The attributes or texts that `xpath` finds in a built page."""
+    return [str(found) for found in lxml.html.fromstring(page.read_text("utf-8")).xpath(xpath)]
+
+
 def anchors(page: Path) -> set[str]:
     """The ids that a link can name in a built page's article."""
-    found = BeautifulSoup(page.read_text("utf-8"), "html.parser").select("article [id]")
-    return {name for node in found if not NUMBERED.fullmatch(name := str(node["id"]))}
+    return {name for name in select(page, "//article//*/@id") if not NUMBERED.fullmatch(name)}
 
 
 def released() -> dict[str, list[str]]:

@@ -4,11 +4,11 @@ import json
 
 import nbformat
 import pytest
-from bs4 import BeautifulSoup
 from nbformat.v4 import new_code_cell, new_notebook, new_output
 
 from optlib.plots import Choice, Panel, Slider, explore
 from tools import ROOT, notebooks
+from tools.addresses import select
 from tools.site import SITE
 from tools.structure import printed_by
 
@@ -41,9 +41,9 @@ def control(label, texts, start, steps, look, name):
 @pytest.mark.parametrize("path", notebooks(), ids=lambda path: path.stem)
 def test_the_sliders_of_each_explorer_also_make_a_widget(built, path):
     """The build stores every frame, where a reader's kernel would make widgets."""
-    html = (SITE / path.relative_to(ROOT)).with_suffix(".html").read_text("utf-8")
-    for script in BeautifulSoup(html, "html.parser").select(".explorer script"):
-        stored = json.loads(script.string)["sliders"]
+    page = (SITE / path.relative_to(ROOT)).with_suffix(".html")
+    for script in select(page, "//figure[contains(@class, 'explorer')]//script/text()"):
+        stored = json.loads(script)["sliders"]
         sliders = {s["name"]: control(**s) for s in stored}
         live = explore(lambda **_: Panel(("", 0, 1), ("", 0, 1)), alt="a", caption="", **sliders)
         shown = [child.label for child in live.widget.children if hasattr(child, "label")]

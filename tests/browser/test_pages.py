@@ -5,10 +5,10 @@ import re
 from urllib.parse import unquote, urljoin, urlsplit
 
 import pytest
-from bs4 import BeautifulSoup
 from playwright.sync_api import expect
 
 from tools import ROOT, inspection
+from tools.addresses import select
 from tools.browser import PHONE, resize, site_pages, unfold, visit
 from tools.site import SITE
 
@@ -58,16 +58,15 @@ def test_page_reads_well_wide_and_on_a_phone(page, site, path):
 
 
 def test_every_link_within_the_site_has_its_target(site):
-    soups = {p: BeautifulSoup((SITE / p).read_text("utf-8"), "html.parser") for p in site_pages()}
-    ids = {path: {node["id"] for node in soup.select("[id]")} for path, soup in soups.items()}
+    ids = {path: set(select(SITE / path, "//@id")) for path in site_pages()}
     broken = []
-    for path, soup in soups.items():
-        for link in soup.select("a[href]"):
-            target = urlsplit(urljoin(path, link["href"]))
+    for path in site_pages():
+        for link in select(SITE / path, "//a/@href"):
+            target = urlsplit(urljoin(path, link))
             anchor = unquote(target.fragment)
             found = (SITE / target.path).exists() and (not anchor or anchor in ids[target.path])
             if not target.scheme and not found:
-                broken.append((path, link["href"]))
+                broken.append((path, link))
     assert broken == []
 
 
