@@ -11,10 +11,11 @@ from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
 from pathlib import Path
 from typing import Any
 
-from playwright.sync_api import Browser, Page, sync_playwright
+from playwright.sync_api import Browser, Page, Request, sync_playwright
 
 from tools import ROOT
 
+HOST = "127.0.0.1"
 PREFIX = "/some/sub-path"  # GitHub Pages serves a project below the root of its host
 NO_BROWSER = "no Chromium found: install chromium or Google Chrome, or set CHROMIUM to its path"
 WIDE: Any = {"width": 1280, "height": 900}
@@ -31,13 +32,17 @@ def find_chromium() -> str | None:
 
 
 @contextmanager
-def chromium() -> Iterator[Browser]:
-    """A headless browser."""
+def chromium(*flags: str) -> Iterator[Browser]:
+    """A headless browser that can reach no other host."""
     path = find_chromium()
     if path is None:
         raise SystemExit(NO_BROWSER)
+    # Playwright's routes could refuse those requests too, but they turn the browser's cache off.
+    offline = ["--no-proxy-server", f"--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE {HOST}"]
     with sync_playwright() as playwright:
-        browser = playwright.chromium.launch(executable_path=path, args=["--disable-gpu"])
+        browser = playwright.chromium.launch(
+            executable_path=path, args=["--disable-gpu", *offline, *flags]
+        )
         try:
             yield browser
         finally:
@@ -57,10 +62,10 @@ class _UnderPrefix(SimpleHTTPRequestHandler):
 def serve(folder: Path) -> Iterator[str]:
     """Serve `folder` under a sub-path, and give its address."""
     handler = partial(_UnderPrefix, directory=str(folder))
-    with ThreadingHTTPServer(("127.0.0.1", 0), handler) as server:
+    with ThreadingHTTPServer((HOST, 0), handler) as server:
         threading.Thread(target=server.serve_forever, daemon=True).start()
         try:
-            yield f"http://127.0.0.1:{server.server_port}{PREFIX}/"
+            yield f"http://{HOST}:{server.server_port}{PREFIX}/"
         finally:
             server.shutdown()
 
@@ -68,15 +73,15 @@ def serve(folder: Path) -> Iterator[str]:
 def visit(page: Page, site: str, path: str) -> list[str]:
     """Open a page and wait for its formulas. The list collects errors for as long as it is open.
 
-    A request for anything outside `site` is an error, and is never sent.
+    A request for anything outside `site` is an error. `chromium` sends none to another host.
     """
     errors: list[str] = []
 
-    def refuse(route: Any) -> None:
-        errors.append(f"request outside the site: {route.request.url}")
-        route.abort()
+    def note_outsider(request: Request) -> None:
+        if not request.url.startswith(site):
+            errors.append(f"request outside the site: {request.url}")
 
-    page.route(lambda url: not url.startswith(site), refuse)
+    page.on("request", note_outsider)
     page.on("pageerror", lambda error: errors.append(f"script error: {error}"))
     page.on("console", lambda m: errors.append(f"console: {m.text}") if m.type == "error" else None)
     page.on(

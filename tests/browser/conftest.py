@@ -20,7 +20,8 @@ def unavailable(why):
 def browser():
     if find_chromium() is None:
         unavailable(NO_BROWSER)
-    with chromium() as browser:
+    # No script runs long enough here to repay V8's last and slowest compiler.
+    with chromium("--js-flags=--max-opt=2", "--process-per-site") as browser:
         yield browser
 
 
@@ -37,11 +38,12 @@ def site(browser, built):
 
 
 @pytest.fixture(scope="session")
-def window(browser):
-    """Shared by the tests, since a page loads a third faster in a window that is already open."""
-    with browser.new_context(viewport=WIDE) as context:
+def window(browser, tmp_path_factory):
+    """Shared by the tests. An idle tab keeps its process alive, with scripts already compiled."""
+    empty = tmp_path_factory.mktemp("idle")
+    with serve(empty) as address, browser.new_context(viewport=WIDE) as context:
         context.set_default_timeout(PATIENCE)
-        context.new_page()  # an empty tab keeps it open
+        context.new_page().goto(address)
         yield context
 
 

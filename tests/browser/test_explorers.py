@@ -5,7 +5,7 @@ import re
 from playwright.sync_api import expect
 
 from tools import inspection
-from tools.browser import PHONE, unfold, visit
+from tools.browser import HOST, PHONE, unfold, visit
 from tools.site import SITE
 
 STEPS = "book/gradient-method/projections.html"
@@ -112,3 +112,13 @@ def test_the_front_pages_point_drags_from_a_file_address(page, built):
     expect(figure).to_have_class(re.compile("loaded"))
     figure.locator(".grip").drag_to(figure.locator(".plot"), target_position={"x": 20, "y": 15})
     expect(figure.locator(".value")).to_contain_text("−2")
+
+
+def test_a_request_to_another_host_is_noticed_and_never_sent(page, site):
+    errors = visit(page, site, "book/bibliography.html")
+    elsewhere = site.replace(HOST, "localhost")  # our own server, which would answer
+    fetch = "(url) => fetch(url, { mode: 'no-cors' }).then(() => 'answered', () => 'refused')"
+    assert page.evaluate(fetch, site) == "answered"
+    assert errors == []
+    assert page.evaluate(fetch, elsewhere) == "refused"
+    assert f"request outside the site: {elsewhere}" in errors
