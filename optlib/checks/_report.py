@@ -133,7 +133,7 @@ class Report:
                 if line.proof:
                     groups.setdefault(_covered([line.proof]), []).append(line.label or str(k))
             parts = [
-                f"line{'s' * (len(labels) > 1)} {', '.join(labels)} for {scope}"
+                f"{'lines' if len(labels) > 1 else 'line'} {', '.join(labels)} for {scope}"
                 for scope, labels in groups.items()
             ]
             text = f"Proved exactly: {'; '.join(parts)}"
@@ -141,8 +141,11 @@ class Report:
         cases = "the other case" if further == 1 else f"the {further} other cases"
         text += f", and for {cases} in the code." if further else "."
         verdicts = {line.verdict.split()[0] for line in self.lines}
-        text += " A line that follows rests on what it assumes." * ("follows" in verdicts)
-        return text + " A line that held was tried on examples only." * ("held" in verdicts)
+        if "follows" in verdicts:
+            text += " A line that follows rests on what it assumes."
+        if "held" in verdicts:
+            text += " A line that held was tried on examples only."
+        return text
 
     def __repr__(self) -> str:
         cells = [
@@ -186,7 +189,8 @@ def _covered(proofs: list[Any]) -> str:
         return ""
     free = sorted((text for _, text in ranges), key=lambda text: text.startswith("real "))
     settings = ", ".join(text for _, text in fixed)
-    text = " and ".join(classes + [f"all {', '.join(free)}"] * bool(free)) or "all points"
+    parts = [*classes, f"all {', '.join(free)}"] if free else classes
+    text = " and ".join(parts) or "all points"
     return f"{text}, with {settings}" if settings else text
 
 

@@ -113,8 +113,11 @@ def in_letters(number: Number) -> str:
             texts.append(text + (str(power).translate(_POWERS) if power > 1 else ""))
         share *= constant**side
         parts.append(texts)
-    above = [str(abs(share.p))] * (abs(share.p) != 1 or not parts[0]) + parts[0]
-    below = [str(share.q)] * (share.q != 1) + parts[1]
+    above, below = parts
+    if abs(share.p) != 1 or not above:
+        above.insert(0, str(abs(share.p)))
+    if share.q != 1:
+        below.insert(0, str(share.q))
     text = ("−" if share < 0 else "") + "".join(above)
     if len(below) > 1:
         return f"{text}/({''.join(below)})"
@@ -143,7 +146,9 @@ def range_of(symbol: Any) -> str:
         return f"real {name}"
     if not end:
         return f"{name} {'>' if above == '<' else '≥'} {start}"
-    return f"{start} {above} " * bool(start) + name + f" {below} {end}" * bool(end)
+    if not start:
+        return f"{name} {below} {end}"
+    return f"{start} {above} {name} {below} {end}"
 
 
 def setting(symbol: Any, values: dict[Any, Any]) -> str:

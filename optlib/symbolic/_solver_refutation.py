@@ -167,7 +167,9 @@ def _described(translation: Translation, instance: Instance) -> str:
     if not (has_function or translation.sets):
         return ""
     if instance.dimension > 1 or not instance.program.assumed.smooth or translation.sets:
-        what = ["a function"] * has_function + ["a set"] * bool(translation.sets)
+        what = ["a function"] if has_function else []
+        if translation.sets:
+            what.append("a set")
         where = "one dimension" if instance.dimension == 1 else f"{instance.dimension} dimensions"
         return f" on {' and '.join(what)} in {where} that the solver found"
     high, low = rounded(translation.unit, 6), rounded(translation.mu, 6)

@@ -71,13 +71,18 @@ def scope_of(f: Space, quantities: Sequence[Symbol]) -> dict[str, Any]:
     symbols = symbols_in(dict(enumerate([beta, mu, bound])), *(part.terms for part in parts))
     functions = ""
     if isinstance(f, AnyFunction) and any(unknown.kind == "gradient" for unknown in f.unknowns):
-        kinds = [f"{_short(mu)}-strongly convex" if mu else "convex"] * f.convex
-        kinds += [f"{_short(beta)}-smooth"] if beta else []
+        kinds = []
+        if f.convex:
+            kinds.append(f"{_short(mu)}-strongly convex" if mu else "convex")
+        if beta:
+            kinds.append(f"{_short(beta)}-smooth")
         functions = f"every {', '.join(kinds) or 'function'} f"
         if bound:
-            functions += f" with ‖∇f‖ ≤ {in_letters(bound)}" + " on the set" * bool(f.over)
+            functions += f" with ‖∇f‖ ≤ {in_letters(bound)}"
+        if bound and f.over:
+            functions += " on the set"
     if any(unknown.within for unknown in f.unknowns):
-        functions += ", " * bool(functions) + "every closed convex set"
+        functions += ", every closed convex set" if functions else "every closed convex set"
     ranges = tuple((letter(symbol.name), range_of(symbol)) for symbol in symbols)
     return {"functions": functions, "ranges": ranges}
 

@@ -110,7 +110,7 @@ class Chapter:
             if fate == mutate.EXCUSED:
                 self.excused.add((claim.cell, misprint.name))
             elif fate == mutate.SURVIVED:
-                alias = ", or drop an alias such as x_next = x" * ("index" in misprint.name)
+                alias = ", or drop an alias such as x_next = x" if "index" in misprint.name else ""
                 self._fault(
                     claim,
                     f"would also pass as `{misprint.tex}`. "
