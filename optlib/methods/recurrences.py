@@ -2,6 +2,7 @@
 
 Nothing here has a default or checks an argument: the function of the same name in `optlib.methods`
 does that, and then hands over. A `Schedule` is a function of the step count 0, 1, ...
+Conjugate gradients, which runs on numbers alone, is whole in `optlib.methods.quadratic`.
 """
 
 from collections.abc import Callable, Iterable, Iterator
