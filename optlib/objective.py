@@ -128,7 +128,7 @@ class Objective:
             return None
         if key != "minimizer":
             return as_positive(constant, key, or_zero=True)
-        point = self._checked(constant, key)
+        point = self.as_point(constant, key)
         point.flags.writeable = False
         return point
 
@@ -172,8 +172,8 @@ class Objective:
         answer = search() if callable(search) else None
         return answer if isinstance(answer, NoMinimizer) else NOT_GIVEN
 
-    def _checked(self, x: Any, name: str) -> Array:
-        """`x` as a vector that fits this function."""
+    def as_point(self, x: Any, name: str = "the point") -> Array:
+        """`x` as a vector that fits this function. An error calls it by `name`."""
         require_same_order(entry_labels(x), name, self._labels, "the data's columns")
         return as_point(x, name, self.dimension)
 
@@ -181,7 +181,7 @@ class Objective:
         # Always a copy, so that a function that writes to its argument harms no one.
         if type(x) is ndarray and x.dtype is FLOAT and x.shape == (self.dimension or x.size,):
             return x.copy()
-        point = self._checked(x, "the point")
+        point = self.as_point(x)
         exact = getattr(self._given["minimizer"], "dtype", None) == np.dtype(object)
         if exact and np.asarray(x).dtype.kind in "iu":
             return np.array([Fraction(int(entry)) for entry in np.ravel(x)])
@@ -209,18 +209,19 @@ class Objective:
 
     def __call__(self, x: Any) -> Any:
         """The value at a point, or the values at a stack of points, one to a row."""
-        return self._each_row(self.value, x)
+        return self.each_row(self.value, x)
 
     def grads(self, points: Any) -> Array:
         """The gradients at a stack of points, one to a row."""
-        return self._each_row(self.grad, points)
+        return self.each_row(self.grad, points)
 
-    def _each_row(self, function: Callable[[Any], Any], points: Any) -> Any:
+    def each_row(self, function: Callable[[Any], Any], points: Any) -> Any:
+        """Apply `function` to a point, or to each point of a stack."""
         if np.ndim(points) < 2:
             return function(points)
         require_same_order(column_labels(points), "the stack", self._labels, "the data's columns")
         rows = points if isinstance(points, list | tuple) else plain_array(points)
-        return np.array([self._each_row(function, row) for row in rows])
+        return np.array([self.each_row(function, row) for row in rows])
 
     def replace(self, **changes: Any) -> "Objective":
         """A copy with other arguments, such as ``f.replace(smoothness=f.smoothness / 2)``."""

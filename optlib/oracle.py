@@ -50,7 +50,7 @@ class Oracle(Objective):
     ) -> None:
         if not isinstance(f, Objective):
             raise TypeError("f must be an Objective: wrap your functions as Objective(value, grad)")
-        self._f, self._start = f, f._checked(start, "the start")
+        self._f, self._start = f, f.as_point(start, "the start")
         self._tolerance = as_positive(tolerance, "tolerance", or_zero=True)
         self.queries: list[Array] = []
         self.gradients: list[Array] = []

@@ -46,7 +46,7 @@ def audit(f: Objective, x0: Any, *, steps: int = 50, seed: int = 0) -> Audit:
     if not isinstance(f, Objective):
         raise TypeError("f must be an Objective: wrap your functions as Objective(value, grad)")
     steps = as_count(steps, "steps", 1)
-    x0 = f._checked(x0, "the start x0").astype(float)
+    x0 = f.as_point(x0, "the start x0").astype(float)
     # The search goes far afield on purpose. Points where f overflows are counted, and noted.
     with (
         np.errstate(all="ignore"),

@@ -48,8 +48,8 @@ def momentum_schedule(rule: Any) -> Schedule:
 
 def constraint(f: Objective, onto: Any, step: Any) -> Any:
     """The set `onto`. A run is told of it, so that its tolerance allows for the boundary."""
-    if hasattr(f, "_confine"):
-        f._confine(onto, step)
+    if hasattr(f, "note_constraint"):  # `run` hands a method its own view of f, which has this
+        f.note_constraint(onto, step)
     return as_set(onto)
 
 

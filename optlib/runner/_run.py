@@ -21,11 +21,11 @@ class _Watched:
 
     def __init__(self, meter: Meter, exact: bool) -> None:
         self._f, self._exact = meter.f, exact
-        self._read: dict[str, Any] = {}
-        self.grad, self._confine = meter.grad, meter.confine
+        self.constants_read: dict[str, Any] = {}
+        self.grad, self.note_constraint = meter.grad, meter.confine
 
     def grads(self, points: Any) -> Array:
-        return self._f._each_row(self.grad, points)
+        return self._f.each_row(self.grad, points)
 
     def __call__(self, x: Any) -> Any:
         return self._f(x)
@@ -33,7 +33,7 @@ class _Watched:
     def __getattr__(self, name: str) -> Any:
         value = getattr(self._f, name)
         if name in CONSTANTS:
-            self._read[name] = value
+            self.constants_read[name] = value
             if self._exact and isinstance(value, int):
                 return Fraction(value)  # 1 / smoothness must not become a float
         return value
@@ -113,7 +113,7 @@ def run(
         tolerance = as_positive(tolerance, "tolerance", or_zero=True)
     if on_divergence not in ("raise", "stop"):
         raise ValueError(f'on_divergence must be "raise" or "stop", not {on_divergence!r}')
-    x0 = f._checked(x0, "the start x0 (step 0)")
+    x0 = f.as_point(x0, "the start x0 (step 0)")
     exact = x0.dtype == object
     every = {"all": 1, "last": 0}[keep] if isinstance(keep, str) else int(keep)
     all_options = method.keywords | options if isinstance(method, partial) else options
@@ -140,7 +140,7 @@ def run(
                 iterates, done if progress or tolerance is not None else None
             )
         except Exception as error:
-            failure = _explained(error, watched._read, recorder.step + 1)
+            failure = _explained(error, watched.constants_read, recorder.step + 1)
             diverged = isinstance(failure, Diverged) and failure.step > 0
             if not (diverged and on_divergence == "stop"):
                 raise failure from (error.__cause__ if failure is error else error)
