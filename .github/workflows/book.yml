@@ -16,7 +16,6 @@ jobs:
   test:
     runs-on: ubuntu-latest
     timeout-minutes: 40
-    continue-on-error: ${{ matrix.python == '3.14' }}  # it has never been run
     strategy:
       matrix:
         python: ["3.11", "3.13", "3.14"]
