@@ -74,6 +74,7 @@ sphinx:
     nb_code_prompt_hide: Hide the code
     myst_heading_anchors: 3
     exercise_style: solution_follow_exercise
+    toc_object_entries_show_parents: hide  # with its class, a name is too long for the contents
     autodoc_member_order: bysource
     autodoc_typehints: none
     default_role: code
