@@ -61,6 +61,14 @@ def test_the_switch_folds_all_code_and_is_remembered(page, site):
     expect(page.locator(".cell_input").first).to_be_visible()
 
 
+def test_the_contents_show_the_longest_name_whole(page, site):
+    visit(page, site, "book/api.html#optlib.methods.projected_gradient_descent")
+    name = page.locator("nav.page-toc").get_by_text("projected_gradient_descent()")
+    expect(name).to_be_visible()
+    box = name.bounding_box()
+    assert box["x"] + box["width"] <= WIDE["width"]
+
+
 def test_on_a_phone_a_reason_stands_under_its_line(page, site):
     visit(page, site, "book/gradient-method/smoothness.html")
     resize(page, PHONE)
