@@ -1,21 +1,14 @@
-"""The build's own logic: its cache, the repository's address, and refreshing a notebook."""
+"""The build's own logic: its cache, its links and the repository's address."""
 
-import shutil
 import subprocess
-import sys
 
-import jupytext
-import nbformat
 import pytest
-from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook
+from scratch import write_notebook
 from sphinx.errors import ConfigError
 
 from book._ext.repository import find_address, public_address, site_address
-from tools import ROOT
 from tools.addresses import anchors
-from tools.refresh import METADATA, refresh
 from tools.site import build, copy_book, site_of
-from tools.structure import reader_faults
 
 ADDRESS = "https://github.com/owner/notes"
 
@@ -63,11 +56,6 @@ def test_the_sites_address_is_a_plain_url(given):
         site_address({"BOOK_SITE_URL": given})
 
 
-def write_notebook(path, code, *texts):
-    cells = [*map(new_markdown_cell, ["# A page", *texts]), new_code_cell(code)]
-    nbformat.write(new_notebook(cells=cells, metadata=METADATA), path)
-
-
 @pytest.mark.slow
 def test_a_rebuild_follows_an_edit_to_optlib_and_a_new_address(tmp_path):
     book, package = tmp_path, tmp_path / "optlib"
@@ -112,45 +100,3 @@ def test_a_link_fails_the_build_once_its_target_is_renumbered(tmp_path):
     assert {"mine", "old-name"} <= anchors(site_of(tmp_path) / "book/b.html")
     done = rebuild("1.2")
     assert done.returncode and "[Fact 1.1](b.ipynb#mine) points at Fact 1.2" in done.stderr
-
-
-@pytest.mark.slow
-def test_a_draft_comes_back_folded_and_with_its_metadata(tmp_path):
-    path, draft = tmp_path / "page.ipynb", tmp_path / "page.draft.md"
-    solution = "<details>\n<summary>Solution</summary>\n\nOne.\n\n</details>"
-    write_notebook(path, "1", '<a id="try"></a>**Exercise 1.** Count.', solution)
-    notebook = nbformat.read(path, 4)
-    notebook.cells.insert(1, new_code_cell("2", metadata={"printed": {"x": "y"}, "other": 1}))
-    jupytext.write(notebook, draft, fmt="md:myst")
-    assert refresh(draft)
-    notebook = nbformat.read(path, 4)
-    assert list(reader_faults(notebook)) == []
-    assert notebook.cells[2].metadata == {"printed": {"x": "y"}}
-    assert notebook.cells[-1].source == "# Solution\n1"
-
-
-@pytest.mark.slow
-def test_refresh_stores_text_only_and_is_repeatable(tmp_path):
-    path = tmp_path / "page.ipynb"
-    write_notebook(path, "from optlib import checks\nchecks.leq(1,2)")
-    assert refresh(path)
-    first = path.read_bytes()
-    assert list(nbformat.read(path, 4).cells[-1].outputs[0].data) == ["text/plain"]
-    assert refresh(path) and path.read_bytes() == first
-
-
-@pytest.mark.slow
-def test_nbval_accepts_what_refresh_stores(tmp_path):
-    """`make test` compares outputs by itself. This keeps `pytest --nbval book` working too."""
-    write_notebook(tmp_path / "page.ipynb", "from optlib import checks\nchecks.leq(1, 2)")
-    shutil.copy(ROOT / "conftest.py", tmp_path)
-    assert refresh(tmp_path / "page.ipynb")
-    subprocess.run([sys.executable, "-m", "pytest", "--nbval", "."], cwd=tmp_path, check=True)
-
-
-@pytest.mark.slow
-def test_refresh_leaves_a_failing_notebook_alone(tmp_path):
-    path = tmp_path / "page.ipynb"
-    write_notebook(path, "1/0")
-    before = path.read_bytes()
-    assert not refresh(path) and path.read_bytes() == before

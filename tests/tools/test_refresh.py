@@ -1,0 +1,57 @@
+"""`tools.refresh` runs a notebook and stores what a later run can be compared with."""
+
+import shutil
+import subprocess
+import sys
+
+import jupytext
+import nbformat
+import pytest
+from nbformat.v4 import new_code_cell
+from scratch import write_notebook
+
+from tools import ROOT
+from tools.refresh import refresh
+from tools.structure import reader_faults
+
+
+@pytest.mark.slow
+def test_a_draft_comes_back_folded_and_with_its_metadata(tmp_path):
+    path, draft = tmp_path / "page.ipynb", tmp_path / "page.draft.md"
+    solution = "<details>\n<summary>Solution</summary>\n\nOne.\n\n</details>"
+    write_notebook(path, "1", '<a id="try"></a>**Exercise 1.** Count.', solution)
+    notebook = nbformat.read(path, 4)
+    notebook.cells.insert(1, new_code_cell("2", metadata={"printed": {"x": "y"}, "other": 1}))
+    jupytext.write(notebook, draft, fmt="md:myst")
+    assert refresh(draft)
+    notebook = nbformat.read(path, 4)
+    assert list(reader_faults(notebook)) == []
+    assert notebook.cells[2].metadata == {"printed": {"x": "y"}}
+    assert notebook.cells[-1].source == "# Solution\n1"
+
+
+@pytest.mark.slow
+def test_refresh_stores_text_only_and_is_repeatable(tmp_path):
+    path = tmp_path / "page.ipynb"
+    write_notebook(path, "from optlib import checks\nchecks.leq(1,2)")
+    assert refresh(path)
+    first = path.read_bytes()
+    assert list(nbformat.read(path, 4).cells[-1].outputs[0].data) == ["text/plain"]
+    assert refresh(path) and path.read_bytes() == first
+
+
+@pytest.mark.slow
+def test_nbval_accepts_what_refresh_stores(tmp_path):
+    """`make test` compares outputs by itself. This keeps `pytest --nbval book` working too."""
+    write_notebook(tmp_path / "page.ipynb", "from optlib import checks\nchecks.leq(1, 2)")
+    shutil.copy(ROOT / "conftest.py", tmp_path)
+    assert refresh(tmp_path / "page.ipynb")
+    subprocess.run([sys.executable, "-m", "pytest", "--nbval", "."], cwd=tmp_path, check=True)
+
+
+@pytest.mark.slow
+def test_refresh_leaves_a_failing_notebook_alone(tmp_path):
+    path = tmp_path / "page.ipynb"
+    write_notebook(path, "1/0")
+    before = path.read_bytes()
+    assert not refresh(path) and path.read_bytes() == before
