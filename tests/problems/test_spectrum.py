@@ -64,7 +64,8 @@ def test_large_problems_without_a_minimizer():
 
 def test_sparse_data_is_never_made_dense():
     rng = np.random.default_rng(0)
-    X = sparse.random_array((10_000, 600), density=5e-3, rng=rng)  # 48 MB if dense
+    places = np.unravel_index(rng.choice(10_000 * 600, 30_000, replace=False), (10_000, 600))
+    X = sparse.coo_array((rng.random(30_000), places), shape=(10_000, 600))  # 48 MB if dense
     y = rng.normal(size=10_000)
     tracemalloc.start()
     for f in (problems.logistic(X, y > 0, l2=1e-3), problems.least_squares(X, y)):
