@@ -1,5 +1,7 @@
 """What the tests of the build, of the tools and of nbval set up in a temporary folder."""
 
+import json
+
 import nbformat
 from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook
 
@@ -9,3 +11,16 @@ from tools.refresh import METADATA
 def write_notebook(path, code, *texts):
     cells = [*map(new_markdown_cell, ["# A page", *texts]), new_code_cell(code)]
     nbformat.write(new_notebook(cells=cells, metadata=METADATA), path)
+
+
+def stale_kernel(folder):
+    """The variables under which Jupyter first finds a user's `python3` whose Python is gone."""
+    spec = folder / "user/kernels/python3/kernel.json"
+    spec.parent.mkdir(parents=True)
+    argv = [str(folder / "gone/python"), "-m", "ipykernel_launcher", "-f", "{connection_file}"]
+    spec.write_text(json.dumps({"argv": argv, "display_name": "Stale", "language": "python"}))
+    return {
+        "JUPYTER_DATA_DIR": str(folder / "user"),
+        "JUPYTER_PREFER_ENV_PATH": "0",
+        "JUPYTER_PATH": "",
+    }

@@ -19,7 +19,7 @@ from nbclient import NotebookClient
 from nbclient.exceptions import CellExecutionError
 
 from book._ext import markup
-from book._ext.kernel import ENCRYPTED
+from book._ext.kernel import ENCRYPTED, prefer_own_kernel
 from tools import ROOT, notebooks
 
 METADATA = {
@@ -78,6 +78,7 @@ def refresh(path: Path) -> bool:
     prepare(notebook)
     reduce(notebook)
     notebook = formatted(notebook, target)
+    prefer_own_kernel()
     client = NotebookClient(notebook, timeout=300, coalesce_streams=True, config=ENCRYPTED)
     try:
         client.execute(cwd=str(target.parent))

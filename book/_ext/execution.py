@@ -17,7 +17,7 @@ from sphinx.application import Sphinx
 from sphinx.util import logging
 
 from book._ext.dressing import with_boxes
-from book._ext.kernel import ENCRYPTED
+from book._ext.kernel import ENCRYPTED, prefer_own_kernel
 
 logger = logging.getLogger(__name__)
 
@@ -88,6 +88,7 @@ def execute_ahead(app: Sphinx, env: Any, docnames: list[str]) -> None:
 def setup(app: Sphinx) -> dict[str, Any]:
     os.environ["OPTLIB_SITE"] = "1"  # the kernels inherit it, and explorers store all their frames
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # one kernel to a core
+    prefer_own_kernel()
     app.connect("config-inited", choose_cache)
     app.connect("env-before-read-docs", execute_ahead)
     return {"parallel_read_safe": True}

@@ -15,6 +15,7 @@ from playwright.sync_api import expect
 
 from book._ext import markup
 from book._ext.downloads import ARCHIVE, wheel_name
+from book._ext.kernel import own_kernel
 from book._ext.standalone import standalone
 from tools import ROOT, notebooks
 from tools.browser import visit
@@ -36,6 +37,7 @@ def python(tmp_path):
             (packages / entry.name).symlink_to(entry)
     kept = {k: v for k, v in os.environ.items() if not k.startswith(("PYTHON", "JUPYTER", "PIP"))}
     kept |= {"PIP_NO_INDEX": "1", "PATH": f"{home / 'bin'}{os.pathsep}{kept['PATH']}"}
+    kept["JUPYTER_PATH"] = own_kernel()
 
     def python(*arguments, cwd):
         command = [home / "bin/python", *arguments]

@@ -11,6 +11,7 @@ import time
 import pytest
 from playwright.sync_api import expect
 
+from book._ext.kernel import own_kernel
 from tools import ROOT, notebooks
 from tools.site import SITE
 
@@ -26,6 +27,7 @@ def lab(browser, tmp_path_factory):
         shutil.copy(path, tmp_path / path.relative_to(ROOT))
     folders = ("JUPYTER_RUNTIME_DIR", "JUPYTER_CONFIG_DIR", "JUPYTERLAB_WORKSPACES_DIR")
     environment = {**os.environ, **{name: str(tmp_path / name) for name in folders}}
+    environment["JUPYTER_PATH"] = own_kernel()
     options = [
         "--no-browser",
         "--allow-root",

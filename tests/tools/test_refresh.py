@@ -1,6 +1,6 @@
 """`tools.refresh` runs a notebook and stores what a later run can be compared with."""
 
-import shutil
+import os
 import subprocess
 import sys
 
@@ -8,7 +8,7 @@ import jupytext
 import nbformat
 import pytest
 from nbformat.v4 import new_code_cell
-from scratch import write_notebook
+from scratch import stale_kernel, write_notebook
 
 from tools import ROOT
 from tools.refresh import refresh
@@ -41,12 +41,12 @@ def test_refresh_stores_text_only_and_is_repeatable(tmp_path):
 
 
 @pytest.mark.slow
-def test_nbval_accepts_what_refresh_stores(tmp_path):
-    """`make test` compares outputs by itself. This keeps `pytest --nbval book` working too."""
-    write_notebook(tmp_path / "page.ipynb", "from optlib import checks\nchecks.leq(1, 2)")
-    shutil.copy(ROOT / "conftest.py", tmp_path)
-    assert refresh(tmp_path / "page.ipynb")
-    subprocess.run([sys.executable, "-m", "pytest", "--nbval", "."], cwd=tmp_path, check=True)
+def test_refresh_runs_this_python_whatever_kernel_comes_first(tmp_path):
+    path = tmp_path / "page.ipynb"
+    write_notebook(path, "import sys\nprint(sys.prefix)")
+    command = [sys.executable, "-m", "tools.refresh", path]
+    subprocess.run(command, cwd=ROOT, env=os.environ | stale_kernel(tmp_path), check=True)
+    assert nbformat.read(path, 4).cells[-1].outputs[0].text == f"{sys.prefix}\n"
 
 
 @pytest.mark.slow
