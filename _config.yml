@@ -2,7 +2,7 @@ title: Gradient Methods, Checked
 author: the authors of Gradient Methods, Checked
 copyright: "2026"
 
-only_build_toc_files: true
+only_build_toc_files: false  # book/_ext/contents.py does that, under any folder name
 exclude_patterns: [".*", build, dist, docs, "**.draft.md"]
 
 execute:
@@ -42,6 +42,7 @@ sphinx:
     - sphinx_exercise
     - sphinx_proof
   local_extensions:
+    book._ext.contents: .
     book._ext.downloads: .
     book._ext.dressing: .
     book._ext.excerpts: .

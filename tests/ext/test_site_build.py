@@ -1,9 +1,10 @@
 """The build's own logic: its cache, its links and the repository's address."""
 
 import subprocess
+import sys
 
 import pytest
-from scratch import write_notebook
+from scratch import stale_kernel, write_notebook
 from sphinx.errors import ConfigError
 
 from book._ext.repository import find_address, public_address, site_address
@@ -100,3 +101,13 @@ def test_a_link_fails_the_build_once_its_target_is_renumbered(tmp_path):
     assert {"mine", "old-name"} <= anchors(site_of(tmp_path) / "book/b.html")
     done = rebuild("1.2")
     assert done.returncode and "[Fact 1.1](b.ipynb#mine) points at Fact 1.2" in done.stderr
+
+
+@pytest.mark.slow
+def test_the_build_minds_neither_brackets_in_its_path_nor_a_stale_kernel(tmp_path):
+    book = tmp_path / "notes [2027]" / "book"
+    copy_book(book)
+    (book / "_toc.yml").write_text("format: jb-book\nroot: page\n")
+    write_notebook(book / "page.ipynb", f"import sys\nassert sys.prefix == {sys.prefix!r}")
+    build(book, environment=stale_kernel(tmp_path), check=True)
+    assert (site_of(book) / "page.html").exists() and not (site_of(book) / "README.html").exists()
