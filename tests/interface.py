@@ -1,15 +1,17 @@
 """List the interface of an optlib: its modules, names, arguments and attributes, one to a line.
 
-`released.txt` is what this prints when it is run on a checkout of the release:
-PYTHONPATH=CHECKOUT python tests/interface.py
+`released.txt` holds these lines for every release. With --record they are added to it, and no line
+is taken out. To list another checkout, put it on PYTHONPATH.
 """
 
+import argparse
 import ast
 import inspect
 import pkgutil
 from importlib import import_module
+from pathlib import Path
 
-import optlib
+RECORD = Path(__file__).with_name("released.txt")
 
 
 def arguments(function):
@@ -46,9 +48,16 @@ def offered(module):
     return sorted(name for name in names if not name.startswith("_"))
 
 
+def public_modules(path):
+    """The module `path` and all below it that have no leading underscore in their way."""
+    yield path
+    for found in pkgutil.iter_modules(getattr(import_module(path), "__path__", [])):
+        if not found.name.startswith("_"):
+            yield from public_modules(f"{path}.{found.name}")
+
+
 def lines():
-    paths = [f"optlib.{found.name}" for found in pkgutil.iter_modules(optlib.__path__)]
-    for path in ["optlib", *paths]:
+    for path in public_modules("optlib"):
         module = import_module(path)
         for name in offered(module):
             thing = getattr(module, name)
@@ -62,5 +71,16 @@ def lines():
                 yield f"{path} {name}.{attribute} {signature}".strip()
 
 
+def record(file):
+    """Add the lines to `file`. A name whose signature has grown then has a line for each."""
+    merged = {*file.read_text("utf-8").splitlines(), *lines()}
+    file.write_text("".join(f"{line}\n" for line in sorted(merged)), "utf-8")
+
+
 if __name__ == "__main__":
-    print(*lines(), sep="\n")
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--record", action="store_true", help="add the lines to released.txt")
+    if parser.parse_args().record:
+        record(RECORD)
+    else:
+        print(*lines(), sep="\n")

@@ -6,17 +6,16 @@ import subprocess
 import sys
 from collections import defaultdict
 from importlib import import_module
-from pathlib import Path
 from unittest import mock
 
 import pytest
-from interface import attributes
+from interface import RECORD, attributes, public_modules, record
 
 import optlib
 from optlib import checks, methods, problems
 
 RELEASED = defaultdict(list)
-for line in Path(__file__).with_name("released.txt").read_text("utf-8").splitlines():
+for line in RECORD.read_text("utf-8").splitlines():
     path, name, *signature = line.split(" ", 2)
     RELEASED[path].append((name, "".join(signature)))
 
@@ -60,6 +59,19 @@ def test_a_changed_signature_is_noticed():
     assert not list(broken_calls("(a, b=1)", lambda a, b=1, c=2: None))
     changed = (lambda a: 0, lambda a, b=2: 0, lambda a, *, b=1: 0, lambda a, b=1, *, c: 0)
     assert all(list(broken_calls("(a, b=1)", function)) for function in changed)
+
+
+def test_the_interface_has_the_public_submodules_and_no_private_one():
+    paths = set(public_modules("optlib"))
+    assert {"optlib", "optlib.symbolic", "optlib.methods.momentum", "optlib.problems.hard"} <= paths
+    assert not any("._" in path for path in paths)
+
+
+def test_recording_a_release_only_adds_lines(tmp_path):
+    file = tmp_path / "released.txt"
+    file.write_text("optlib.vectors sq (old)\n")
+    record(file)
+    assert {"optlib.vectors sq (old)", "optlib NotCovered"} < {*file.read_text("utf-8").split("\n")}
 
 
 def test_old_paths_work_in_every_form_without_a_warning():

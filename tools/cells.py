@@ -1,4 +1,4 @@
-"""Run the code of a notebook in this process, without a kernel and without drawing.
+"""Run the code of a notebook in this process, without a kernel and by default without drawing.
 
 python -m tools.cells NOTEBOOK prints the first violation of a check, and passes over other errors.
 """
@@ -14,14 +14,18 @@ from unittest import mock
 from optlib.checks import Violation
 
 
-def errors_in(path: Path) -> Iterator[tuple[str, Exception]]:
-    """Execute each code cell. Yield the name, ``NAME.ipynb cell N``, and error of any failure."""
+def errors_in(path: Path, *, draw: bool = False) -> Iterator[tuple[str, Exception]]:
+    """Execute each code cell. Yield the name, ``NAME.ipynb cell N``, and error of any failure.
+
+    With `draw`, figures are made as in a reader's kernel, which takes longer.
+    """
+    figures = contextlib.nullcontext() if draw else mock.patch("optlib.plots.Explorer")
     namespace = {"__name__": "__main__"}
     cells = [c for c in json.loads(path.read_text("utf-8"))["cells"] if c["cell_type"] == "code"]
     for number, cell in enumerate(cells, 1):
         name = f"{path.name} cell {number}"
         try:
-            with mock.patch("optlib.plots.Explorer"), contextlib.redirect_stdout(io.StringIO()):
+            with figures, contextlib.redirect_stdout(io.StringIO()):
                 exec(compile("".join(cell["source"]), name, "exec"), namespace)
         except Exception as error:
             yield name, error
