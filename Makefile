@@ -3,9 +3,10 @@ PYTHON ?= python3
 PORT ?= 8000
 BIN := .venv/bin
 
-PYTEST := $(BIN)/pytest --numprocesses auto --maxprocesses 8 --dist worksteal --doctest-modules
+ON_ALL_CORES := $(BIN)/pytest --numprocesses auto --maxprocesses 8
+PYTEST := $(ON_ALL_CORES) --dist worksteal --doctest-modules
 
-.PHONY: book serve lint printed check test nbval lab pdf picture refresh falsify mutants pins clean
+.PHONY: book serve lint printed check test nbval released lab pdf picture refresh falsify mutants pins clean
 .PRECIOUS: .venv/has-%
 
 book: .venv/has-book
@@ -25,16 +26,20 @@ printed: .venv/has-dev
 check: lint
 	$(PYTEST) optlib tests --ignore tests/browser -m "not slow"
 
-# The build runs every notebook, and tests/browser/test_outputs.py compares what they print.
 test: .venv/has-dev .venv/has-book
 	$(MAKE) --jobs 2 book lint printed
+	$(MAKE) nbval
 	$(PYTEST) optlib tests
 
+# The cells of a notebook share a kernel, so each file stays with one worker.
 nbval: .venv/has-dev
-	$(BIN)/pytest --numprocesses auto --dist loadfile --nbval --nbval-current-env book
+	$(ON_ALL_CORES) --dist loadfile --nbval book
+
+released: .venv/has-dev
+	$(BIN)/python -m tools.released
 
 lab: .venv/has-lab
-	$(BIN)/jupyter lab --ServerApp.root_dir=. book/index.ipynb
+	JUPYTER_PREFER_ENV_PATH=1 $(BIN)/jupyter lab --ServerApp.root_dir=. book/index.ipynb
 
 pdf: .venv/has-pdf
 	$(BIN)/python -m tools.site --builder singlehtml

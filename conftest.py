@@ -1,4 +1,4 @@
-"""Mark the slow test files, and make nbval compare text: that is all that notebooks store."""
+"""Mark the slow test files, and tell nbval which kernel to start and what to compare."""
 
 import os
 
@@ -16,6 +16,10 @@ SLOW = {
     "test_worst_case.py",
 }
 
+# Renderings that a notebook does not store. nbval skips bitmaps and widgets too, and compares
+# every other type of output, also one that is new.
+NOT_STORED = ("text/html", "text/markdown", "image/svg+xml")
+
 
 def pytest_itemcollected(item: pytest.Item) -> None:
     if item.path.name in SLOW:
@@ -23,5 +27,8 @@ def pytest_itemcollected(item: pytest.Item) -> None:
 
 
 def pytest_collectstart(collector: pytest.Collector) -> None:
-    if hasattr(collector, "skip_compare"):
-        collector.skip_compare += ("text/html", "text/markdown", "image/svg+xml")
+    if hasattr(collector, "skip_compare"):  # a notebook under nbval
+        collector.skip_compare += NOT_STORED
+        # The kernel that a notebook names, python3, may be a stale one of the user's.
+        options = collector.config.option
+        options.nbval_current_env = options.nbval_current_env or not options.nbval_kernel_name

@@ -1,4 +1,4 @@
-"""What nbval would check, on the run that the build has made: no notebook is executed twice."""
+"""The outputs that nbval cannot see: those of the website, and what a widget shows."""
 
 import json
 
@@ -14,7 +14,12 @@ from tools.structure import printed_by
 
 
 @pytest.mark.parametrize("path", notebooks(), ids=lambda path: path.stem)
-def test_stored_outputs_are_what_the_notebook_computes(built, path):
+def test_the_site_publishes_the_stored_outputs_each_under_its_cell(built, path):
+    """nbval runs a notebook as a reader does, and says nothing of what is published.
+
+    That comes from another run, with OPTLIB_SITE set and the cells dressed. It passes through a
+    cache, and is then dealt back to the cells of the download.
+    """
     stored = nbformat.read(path, as_version=4)
     fresh = nbformat.read(SITE / "_sources" / path.relative_to(ROOT), as_version=4)
     assert "text/html" in nbformat.writes(fresh)  # which only a run can have put there
@@ -40,7 +45,7 @@ def control(label, texts, start, steps, look, name):
 
 @pytest.mark.parametrize("path", notebooks(), ids=lambda path: path.stem)
 def test_the_sliders_of_each_explorer_also_make_a_widget(built, path):
-    """The build stores every frame, where a reader's kernel would make widgets."""
+    """nbval makes the widgets, but passes a still in their place, or one that starts elsewhere."""
     page = (SITE / path.relative_to(ROOT)).with_suffix(".html")
     for script in select(page, "//figure[contains(@class, 'explorer')]//script/text()"):
         stored = json.loads(script)["sliders"]
