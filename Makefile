@@ -39,7 +39,7 @@ released: .venv/has-dev
 	$(BIN)/python -m tools.released
 
 lab: .venv/has-lab
-	JUPYTER_PREFER_ENV_PATH=1 $(BIN)/jupyter lab --ServerApp.root_dir=. book/index.ipynb
+	$(BIN)/python -m tools.lab --ServerApp.root_dir=. book/index.ipynb
 
 pdf: .venv/has-pdf
 	$(BIN)/python -m tools.site --builder singlehtml

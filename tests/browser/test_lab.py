@@ -11,7 +11,6 @@ import time
 import pytest
 from playwright.sync_api import expect
 
-from book._ext.kernel import own_kernel
 from tools import ROOT, notebooks
 from tools.site import SITE
 
@@ -27,7 +26,7 @@ def lab(browser, tmp_path_factory):
         shutil.copy(path, tmp_path / path.relative_to(ROOT))
     folders = ("JUPYTER_RUNTIME_DIR", "JUPYTER_CONFIG_DIR", "JUPYTERLAB_WORKSPACES_DIR")
     environment = {**os.environ, **{name: str(tmp_path / name) for name in folders}}
-    environment["JUPYTER_PATH"] = own_kernel()
+    environment["PYTHONPATH"] = str(ROOT)
     options = [
         "--no-browser",
         "--allow-root",
@@ -37,7 +36,7 @@ def lab(browser, tmp_path_factory):
         "--LabApp.check_for_updates_class=jupyterlab.NeverCheckForUpdate",
         "--LabApp.extension_manager=readonly",
     ]
-    command = [sys.executable, "-m", "jupyterlab", *options]
+    command = [sys.executable, "-m", "tools.lab", *options]
     with subprocess.Popen(command, cwd=tmp_path, env=environment) as server:
         try:
             for _ in range(600):
