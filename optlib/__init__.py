@@ -2,7 +2,7 @@
 
 from optlib import _moved, checks, methods, problems, sets
 from optlib.auditor import audit
-from optlib.objective import Objective
+from optlib.objective import Objective, gap
 from optlib.runner import Diverged, RunError, Trace, run
 from optlib.symbolic import NotCovered, SolverError, worst_case
 
@@ -15,6 +15,7 @@ __all__ = [
     "Trace",
     "audit",
     "checks",
+    "gap",
     "methods",
     "problems",
     "run",

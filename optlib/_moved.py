@@ -13,7 +13,7 @@ from typing import Any
 
 # A released module, and where its names are now. If two homes have a name, the first one counts.
 MOVED = {
-    "anyfunction": ["symbolic._anyfunction", "symbolic._maximum", "symbolic._coverage"],
+    "anyfunction": ["symbolic._anyfunction", "symbolic.worst._maximum", "symbolic.worst._coverage"],
     "audit_curvature": ["auditor._curvature"],
     "audit_gradient": ["auditor._gradient"],
     "audit_minimizer": ["auditor._minimizer"],
@@ -22,7 +22,7 @@ MOVED = {
     "explorers": ["plots._explorers"],
     "findings": ["auditor._findings", "auditor._tally"],
     "hard": ["problems.hard"],
-    "interpolation": ["symbolic._interpolation", "symbolic._instances"],
+    "interpolation": ["symbolic.worst._interpolation", "symbolic.worst._instances"],
     "minimizers": ["problems._released", "problems._minimizers"],
     "momentum": ["methods.momentum", "methods.restarts"],
     "panel": ["plots._panel"],
@@ -32,12 +32,12 @@ MOVED = {
     "report": ["checks._report", "_display"],
     "resources": ["runner._resources"],
     "restarts": ["methods.restarts"],
-    "semidefinite": ["symbolic._semidefinite"],
+    "semidefinite": ["symbolic.worst._semidefinite"],
     "spectrum": ["problems._spectrum"],
     "stills": ["plots._stills"],
-    "symbols": ["symbolic._symbols", "symbolic._coverage"],
+    "symbols": ["symbolic._symbols", "symbolic.worst._coverage"],
     "trace": ["runner._trace"],
-    "worst": ["symbolic._worst"],
+    "worst": ["symbolic.worst._worst"],
     # These are packages under the same name.
     "auditor": ["auditor._audit"],
     "checks": ["checks._compare", "checks._chain", "checks._running"],

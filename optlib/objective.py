@@ -236,3 +236,10 @@ class Objective:
 
     def __repr__(self) -> str:
         return f"<Objective {self.name}>"
+
+
+def gap(f: Any, x: Any) -> Any:
+    """f(x) - f(x*), for an objective that knows a minimizer, or for a symbolic function."""
+    if f.minimizer is None:
+        raise ValueError(f"the gap needs a minimizer, and none is known for {f.name}")
+    return f(x) - f(f.minimizer)

@@ -102,6 +102,13 @@ def root_of(number: Any) -> Any:
     return math.sqrt(number)
 
 
+def sqrt(number: Any) -> Any:
+    """The square root of a float or an array, and the exact one of a symbol or a square fraction."""
+    if hasattr(number, "free_symbols"):
+        return number ** Fraction(1, 2)
+    return root_of(number) if isinstance(number, numbers.Real) else np.sqrt(number)
+
+
 def dot(u: Any, v: Any) -> Any:
     """The inner product of `u` and `v`, row by row."""
     return np.sum(np.multiply(u, v), axis=-1)

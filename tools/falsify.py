@@ -2,24 +2,21 @@
 
 Each inequality is also tried the other way round, and each equality with one side off by 1%.
 A line whose false twin passes in every case has a tolerance that is too wide, or examples that are
-too special to tell the two apart. The false twin of a proved line must not be proved.
+too special to tell the two apart. The false twin of a proved line must not be proved, and
+neither must a whole theorem with a false constant.
 """
 
 import argparse
 import inspect
 import sys
-from collections.abc import Callable
-from contextlib import ExitStack
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from fractions import Fraction
 from pathlib import Path
-from typing import Any
-from unittest import mock
 
 import numpy as np
 
-from optlib.checks import Violation, _chain, _verify, must_fail
-from optlib.checks._chain import GIVEN, Claim
+from optlib.checks import Claim, Line, Observer, Violation, observing
 from optlib.checks._rounding import Rounded, plain, tracked
 from optlib.symbolic._numbers import exact
 from optlib.symbolic._symbols import Symbol, Vector
@@ -27,6 +24,7 @@ from tools import notebooks
 from tools.cells import errors_in
 
 REVERSED = {"<=": ">=", ">=": "<=", "<": ">", ">": "<"}
+FALSE_CONSTANT = Fraction(1, 20)  # some printed constants could be 8 times smaller, and still hold
 
 
 def vanishes(claim: Claim) -> bool:
@@ -48,31 +46,38 @@ def false_twin(claim: Claim, is_zero: bool) -> Claim:
     return replace(claim, rhs=tracked(claim.rhs).value + shift)
 
 
-def false_twins(column: dict[int, Claim]) -> dict[int, Claim]:
-    """The same for all the cases of a line at once."""
-    is_zero = all(map(vanishes, column.values()))
-    return {k: false_twin(claim, is_zero) for k, claim in column.items()}
-
-
 def symbolic_twin(claim: Claim) -> Claim:
     """The same for symbols. A right side of 0 cannot be stretched, so it is replaced."""
     if claim.relation in REVERSED:
         return replace(claim, relation=REVERSED[claim.relation])
-    if claim.rhs.terms if isinstance(claim.rhs, Symbol) else exact(claim.rhs)[0]:
+    if claim.rhs.terms if isinstance(claim.rhs, Symbol) else exact(claim.rhs).value:
         return replace(claim, rhs=claim.rhs * Fraction(101, 100))
     vectors = [side for side in (claim.lhs, claim.rhs) if isinstance(side, Vector)]
-    return replace(claim, rhs=vectors[0].owner.vector(0) if vectors else 1)
+    return replace(claim, rhs=vectors[0].owner.point() if vectors else 1)
+
+
+def with_a_false_constant(claim: Claim) -> Claim:
+    """The claim of a whole theorem, with a bound that is far too good for any method."""
+    if claim.relation == "==":
+        return symbolic_twin(claim)
+    larger = "rhs" if claim.relation in ("<=", "<") else "lhs"
+    return replace(claim, **{larger: getattr(claim, larger) * FALSE_CONSTANT})
+
+
+def twins(claims: Sequence[Claim], evidence: str) -> list[Claim]:
+    """Claims that must fail if those of one line, in all its cases, hold."""
+    if evidence == "symbols":
+        return [symbolic_twin(claim) for claim in claims]
+    if evidence == "induction":
+        return [with_a_false_constant(claim) for claim in claims]
+    is_zero = all(map(vanishes, claims))
+    return [false_twin(claim, is_zero) for claim in claims]
 
 
 def place_in_notebook() -> str | None:
-    """The cell and line that asked for a check, or None for a refutation or for optlib's own.
-
-    Trying a proved line again at the end of a range is optlib's own: there it may be an equality.
-    """
+    """The cell and line that asked for a check, or None for one of optlib's own."""
     frame, callers = inspect.currentframe(), []
     while frame is not None:
-        if frame.f_code in (must_fail.__code__, _verify._try_end.__code__):
-            return None
         file = frame.f_code.co_filename
         if file != __file__ and not frame.f_globals["__name__"].startswith("optlib.checks"):
             callers.append(f"{file}:{frame.f_lineno}")
@@ -80,37 +85,29 @@ def place_in_notebook() -> str | None:
     return callers[0] if ".ipynb" in callers[0] else None
 
 
+class Falsifier(Observer):
+    """Notes for each line whether its false twin was ever `caught`."""
+
+    def __init__(self) -> None:
+        self.caught: dict[str, bool] = {}
+
+    def judged(self, claims: Sequence[Claim], evidence: str, judge: Callable[..., Line]) -> None:
+        if place := place_in_notebook():
+            key = f"{place}, line {claims[0].label} ({claims[0].reason}), by {evidence}"
+            if not self.caught.setdefault(key, False):
+                try:
+                    judge(twins(claims, evidence))
+                except Violation:
+                    self.caught[key] = True
+
+
 def caught_lines(path: Path) -> dict[str, bool]:
     """For each line that the notebook checks, whether its false twin was ever refuted."""
-    caught: dict[str, bool] = {}
-
-    def both(judge: Callable[[Any], Any], twin: Callable[[Any], Any], how: str = "") -> Any:
-        def judge_both(subject: Any) -> Any:
-            line = judge(subject)
-            claim = subject if isinstance(subject, Claim) else next(iter(subject.values()))
-            if claim.label != GIVEN and (place := place_in_notebook()):
-                key = f"{place}, line {claim.label} ({claim.reason}){how}"
-                if not caught.setdefault(key, False):
-                    try:
-                        judge(twin(subject))
-                    except Violation:
-                        caught[key] = True
-            return line
-
-        return judge_both
-
-    proved = both(_chain.proved, symbolic_twin, " on symbols")
-    with ExitStack() as stack:
-        for module, name, judge in [
-            (_chain, "compared", both(_chain.compared, lambda c: false_twin(c, vanishes(c)))),
-            (_verify, "compare_cases", both(_verify.compare_cases, false_twins)),
-            (_chain, "proved", proved),
-            (_verify, "proved", proved),
-        ]:
-            stack.enter_context(mock.patch.object(module, name, judge))
+    falsifier = Falsifier()
+    with observing(falsifier):
         for _, error in errors_in(path):
             raise error
-    return caught
+    return falsifier.caught
 
 
 def main() -> None:

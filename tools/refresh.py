@@ -21,6 +21,7 @@ from nbclient.exceptions import CellExecutionError
 from book._ext import markup
 from book._ext.kernel import ENCRYPTED, prefer_own_kernel
 from tools import ROOT, notebooks
+from tools.structure import STORED
 
 METADATA = {
     "kernelspec": {"display_name": "Python 3", "language": "python", "name": "python3"},
@@ -56,7 +57,8 @@ def reduce(notebook: Any) -> None:
             cell.metadata["jupyter"] = {"source_hidden": True}
         for output in cell.get("outputs", []):
             if "data" in output:
-                output.data, output.metadata = {"text/plain": output.data["text/plain"]}, {}
+                output.data = {kind: output.data[kind] for kind in STORED if kind in output.data}
+                output.metadata = {}
 
 
 def formatted(notebook: Any, path: Path) -> Any:

@@ -7,7 +7,9 @@ from typing import Any
 
 from book._ext import markup
 from book._ext.evidence import output_text
+from optlib.checks import MIME_TYPE
 
+STORED = ("text/plain", MIME_TYPE)  # what a notebook keeps of an output: its text, and its rows
 HELD = re.compile(r"^\S.* [≤≥=<>] .* (held|held exactly|proved|follows)$", re.MULTILINE)
 FOLDING = {"hide-input", "hide-cell", "remove-input", "remove-cell"}
 UNCHECKED = {"skip-execution", "raises-exception", "nbval-skip", "nbval-ignore-output"}
@@ -42,7 +44,7 @@ def storage_faults(notebook: Any) -> Iterator[str]:
             yield f"code cell {number} is exempt from validation"
         if any(o.output_type == "error" or o.get("name") == "stderr" for o in cell.outputs):
             yield f"code cell {number} stores an error or a warning"
-        if any(set(o.get("data", {})) - {"text/plain"} for o in cell.outputs):
+        if any(set(o.get("data", {})) - set(STORED) for o in cell.outputs):
             yield f"code cell {number} stores more than text"
         if re.search(r"^\S.* [≤≥=<>] .* no evidence$", text, re.MULTILINE):
             yield f"code cell {number} has a line that is drowned in every case"

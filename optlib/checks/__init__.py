@@ -13,25 +13,35 @@ stated `error`. Integers and fractions are compared exactly.
 """
 
 from optlib.checks._chain import chain, equal, geq, leq, less
+from optlib.checks._claim import Claim, Observer, observing
 from optlib.checks._compare import DROWNED, ROUNDING
-from optlib.checks._report import Line, Report
+from optlib.checks._induction import by_induction
+from optlib.checks._report import MIME_TYPE, Line, Report
 from optlib.checks._running import must_fail, over
+from optlib.checks._steps import at_every_step, at_first_step
 from optlib.checks._verify import verify
 from optlib.checks._violation import Refusal, Violation
 
 __all__ = [
     "DROWNED",
+    "MIME_TYPE",
     "ROUNDING",
+    "Claim",
     "Line",
+    "Observer",
     "Refusal",
     "Report",
     "Violation",
+    "at_every_step",
+    "at_first_step",
+    "by_induction",
     "chain",
     "equal",
     "geq",
     "leq",
     "less",
     "must_fail",
+    "observing",
     "over",
     "verify",
 ]

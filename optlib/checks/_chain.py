@@ -1,84 +1,31 @@
 """Chains of relations: how a line is written, numbered, and sent to be compared or proved."""
 
 import inspect
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass, field, replace
 from typing import Any
 
 from optlib.checks import _compare
+from optlib.checks._claim import GIVEN, Claim, observer
+from optlib.checks._proving import Setting, blaming, is_symbolic, sides_in
 from optlib.checks._report import SYMBOLS, UNNUMBERED, Line, Report
-from optlib.checks._violation import Refusal, Violation, false_claim
-from optlib.symbolic import _proof
-from optlib.symbolic._numbers import NotCovered, is_formula
-from optlib.symbolic._symbols import Symbol
+from optlib.checks._violation import Violation
+from optlib.symbolic._proof import owner_of
 from optlib.vectors import is_count
 
 Given = Sequence[tuple[Any, str, Any, str]]
-GIVEN = "given"  # the label of a hypothesis
-
-
-@dataclass(frozen=True)
-class Claim:
-    """One line in one case. `position` counts within its chain, and `label` within the proof."""
-
-    lhs: Any
-    relation: str
-    rhs: Any
-    reason: str
-    options: Mapping[str, Any]
-    position: int = 1
-    label: str = GIVEN
-    fixed: bool = False
-
-    def blame(self, violation: Violation) -> Violation:
-        """The violation, marked as this line's."""
-        violation.line, violation.label = self.position, self.label
-        violation.reason, violation.relation = self.reason, self.relation
-        return violation
-
-
-def compared(claim: Claim) -> Line:
-    """Compare the sides as numbers or arrays."""
-    scale, error, at = (claim.options[key] for key in ("scale", "error", "at"))
-    return _compare.compare(claim.lhs, claim.relation, claim.rhs, claim.reason, scale, error, at)
-
-
-def proved(claim: Claim) -> Line:
-    """Prove the line on symbols."""
-    sides = claim.lhs, claim.relation, claim.rhs
-    try:
-        proof = _proof.prove(*sides, claim.reason, claim.options["given"], _variables())
-    except NotCovered as refusal:
-        raise Refusal(f"this line cannot be proved: {refusal}") from None
-    except _proof.Unproved as failure:
-        if failure.sides is None:
-            raise Violation(str(failure)) from None
-        lhs, rhs = failure.sides
-        violation = Violation(f"{false_claim(lhs, claim.relation, rhs)}{failure}")
-        violation.lhs, violation.rhs, violation.point = lhs, rhs, failure.point
-        violation.case = 0
-        raise violation from None
-    return Line(claim.relation, claim.reason, 0, exact=True, proof=proof)
-
-
-def _variables() -> dict[str, Any]:
-    """The variables of the check that is running, which lend their names to its points."""
-    frame = inspect.currentframe()
-    while frame and frame.f_globals.get("__name__", "").startswith(__package__):
-        frame = frame.f_back
-    if frame is None:
-        return {}
-    names = [*frame.f_locals, *frame.f_code.co_names, *frame.f_globals]  # the nearest first
-    return {name: frame.f_locals.get(name, frame.f_globals.get(name)) for name in names}
 
 
 @dataclass
 class Call:
-    """One call of a check: who judges its lines, and how far they have been numbered."""
+    """One call of a check: how far its lines have been numbered, and what becomes of them.
 
-    judge: Callable[[Claim], Line] | None = None
+    If `claims` is a list, the lines are only put there, for the caller to judge.
+    """
+
+    claims: list[Claim] | None = None
     number: int = 0
     lines: list[Line] = field(default_factory=list)
 
@@ -87,9 +34,9 @@ _CALL: ContextVar[Call | None] = ContextVar("call", default=None)
 
 
 @contextmanager
-def calling(judge: Callable[[Claim], Line] | None = None) -> Iterator[Call]:
-    """Number the lines that follow from 1, and hand them to `judge` if there is one."""
-    call = Call(judge)
+def calling(claims: list[Claim] | None = None) -> Iterator[Call]:
+    """Number the lines that follow from 1. With a list for `claims`, collect them unjudged."""
+    call = Call(claims)
     token = _CALL.set(call)
     try:
         yield call
@@ -98,41 +45,81 @@ def calling(judge: Callable[[Claim], Line] | None = None) -> Iterator[Call]:
 
 
 def compare_lines(first: Any, lines: Sequence[Any], options: Mapping[str, Any]) -> Report:
-    """Judge the hypotheses and then each line of a chain. Every check comes through here."""
+    """Number and judge the lines of a chain. Every check comes through here."""
     _require_form(lines, options)
     call, start = _CALL.get() or Call(), options["line"]
-    hypotheses = [Claim(a, relation, b, why, options) for a, relation, b, why in options["given"]]
     claims, lhs = [], first
     if is_count(start):
         call.number = start - 1
     for position, (relation, rhs, reason) in enumerate(lines, 1):
-        call.number += not isinstance(start, str)
-        label = (start or UNNUMBERED) if isinstance(start, str) else str(call.number)
-        claims.append(
-            Claim(lhs, relation, rhs, reason, options, position, label, start is not None)
-        )
+        if isinstance(start, str):
+            label = start or UNNUMBERED
+        else:
+            call.number += 1
+            label = str(call.number)
+        is_fixed = start is not None
+        claims.append(Claim(lhs, relation, rhs, reason, options, position, label, is_fixed))
         lhs = rhs
+    on_symbols = any(map(is_symbolic, sides_in(claims)))
+    if on_symbols:
+        claims = [replace(claim, variables=_variables()) for claim in claims]
+    observer().written(claims)
 
-    sides = [side for claim in hypotheses + claims for side in (claim.lhs, claim.rhs)]
-    judge = call.judge or (proved if any(map(is_symbolic, sides)) else compared)
-    checked = []
-    for claim in claims if judge is proved else hypotheses + claims:
+    if call.claims is not None:
+        call.claims += [claim.frozen() for claim in (*claims[0].hypotheses, *claims)]
+        checked = [Line(claim.relation, claim.reason, 0) for claim in claims]
+    else:
         try:
-            line = judge(claim)
+            checked = _proved(claims) if on_symbols else _compared(claims)
         except Violation as violation:
-            claim.blame(violation)
-            if call.number == 1 and start is None and claim.label != GIVEN:
+            if call.number == 1 and start is None and violation.label != GIVEN:
                 violation.label = ""  # a lone comparison is no line of a proof
             raise violation from None
-        if claim.label != GIVEN:
-            checked.append(replace(line, label=claim.label, fixed=claim.fixed))
+    checked = [
+        replace(x, label=c.label, fixed=c.fixed) for x, c in zip(checked, claims, strict=True)
+    ]
     call.lines += checked
     return Report(tuple(checked))
 
 
-def is_symbolic(side: Any) -> bool:
-    """Does the side stand for many values?"""
-    return isinstance(side, Symbol) or (is_formula(side) and bool(side.free_symbols))
+def _compared(claims: Sequence[Claim]) -> list[Line]:
+    """Compare the sides as numbers or arrays, those of the hypotheses first."""
+
+    def judge(alone: Sequence[Claim]) -> Line:
+        (claim,) = alone
+        scale, error, at = (claim.options[key] for key in ("scale", "error", "at"))
+        return _compare.compare(
+            claim.lhs, claim.relation, claim.rhs, claim.reason, scale, error, at
+        )
+
+    lines = []
+    for claim in (*claims[0].hypotheses, *claims):
+        try:
+            line = judge([claim])
+        except Violation as violation:
+            raise claim.blame(violation) from None
+        if claim.label != GIVEN:
+            lines.append(line)
+            observer().judged([claim], "array", judge)
+    return lines
+
+
+def _proved(claims: Sequence[Claim]) -> list[Line]:
+    with blaming(claims[0]):
+        setting = Setting(owner_of(sides_in(claims)))
+    setting.cover(claims)
+    return [setting.proved(claim) for claim in claims]
+
+
+def _variables() -> dict[str, object]:
+    """The variables of the check that is running. They only lend their names to its points."""
+    frame = inspect.currentframe()
+    while frame and frame.f_globals.get("__name__", "").startswith(__package__):
+        frame = frame.f_back
+    if frame is None:
+        return {}
+    names = [*frame.f_locals, *frame.f_code.co_names, *frame.f_globals]  # the nearest first
+    return {name: frame.f_locals.get(name, frame.f_globals.get(name)) for name in names}
 
 
 def _require_form(lines: Sequence[Any], options: Mapping[str, Any]) -> None:
@@ -161,6 +148,7 @@ def chain(
     at: Any = None,
     line: int | str | None = None,
     given: Given = (),
+    using: Report | Sequence[Report] = (),
 ) -> Report:
     """Check a chain of relations, each line against the one before it.
 
@@ -179,6 +167,8 @@ def chain(
             Text, such as ``"Eq. 6"``, labels the lines in place of numbers; ``""`` gives them none.
         given: Hypotheses, each ``(lhs, relation, rhs, reason)``. On numbers they are checked like
             any line. A proof assumes them, and names those that it uses.
+        using: Reports of lines that were proved for the same function. A proof may use each at any
+            of its own points.
 
     Example:
         >>> import numpy as np
@@ -189,7 +179,7 @@ def chain(
         2 <   x > 0                     true in all 3 cases; at least 37% to spare  held
     """
     options = {"scale": scale, "error": error, "at": at, "line": line, "given": list(given)}
-    return compare_lines(first, lines, options)
+    return compare_lines(first, lines, options | {"using": using})
 
 
 def leq(

@@ -12,6 +12,7 @@ from optlib._display import aligned, html_cells, html_table, printable
 SYMBOLS = {"<=": "≤", ">=": "≥", "==": "=", "<": "<", ">": ">"}
 COLUMNS = ("line", "reason", "on examples", "verdict")
 UNNUMBERED = "–"
+MIME_TYPE = "application/vnd.optlib.report+json"
 
 
 @dataclass(frozen=True)
@@ -39,7 +40,7 @@ class Line:
     slack: float = float("inf")
     exact: bool = False
     failure: str = ""
-    proof: Any = None
+    proof: Any = None  # a Proof
     label: str = ""
     fixed: bool = False
 
@@ -58,7 +59,8 @@ class Line:
     def verdict(self) -> str:
         """``proved``, ``follows``, ``held``, ``held exactly``, ``no evidence`` or ``fails``.
 
-        A line *follows* if its proof uses a hypothesis that was `given`.
+        A line *follows* if its proof uses a hypothesis that was `given`, or if it is no more
+        than an end of a range.
         """
         if self.failure:
             return "fails"
@@ -90,12 +92,17 @@ class Line:
 
     def _note(self) -> str:
         """The row under the line: its counterexample or its certificate."""
-        if self.proof and self.proof.summary:
-            difference = "left − right" if self.relation in (">=", ">") else "right − left"
-            return (
-                f"{difference} = {self.proof.summary} {'>' if len(self.relation) == 1 else '≥'} 0"
-            )
-        return self.failure
+        if not self.proof:
+            return self.failure
+        parts = [f"[{condition}]" for condition in self.proof.using]
+        using = f"by {', '.join(parts)}" if parts else ""
+        if not self.proof.summary:
+            return using
+        difference = "left − right" if self.relation in (">=", ">") else "right − left"
+        sign = ">" if self.relation in ("<", ">") else "≥"
+        where = f"where {', '.join(self.proof.where)}" if self.proof.where else ""
+        parts = [f"{difference} = {self.proof.summary} {sign} 0", using, where]
+        return ", ".join(filter(None, parts))
 
 
 @dataclass(frozen=True)
@@ -122,24 +129,22 @@ class Report:
 
     def _scope(self) -> str:
         """What the proved lines were proved for, and what the other verdicts beside them mean."""
-        proofs = [line.proof for line in self.lines if line.proof]
-        if not proofs:
+        groups: dict[str, list[str]] = {}
+        for k, line in enumerate(self.lines, 1):
+            if line.proof:
+                how = "by induction, " if line.proof.is_whole else ""
+                groups.setdefault(f"{how}for {line.proof.scope}", []).append(line.label or str(k))
+        if not groups:
             return ""
-        if together := _covered(proofs):
-            text = f"Proved exactly for {together}"
+        if len(groups) == 1:
+            (scope,) = groups
+            text = f"Proved exactly{',' if scope.startswith('by') else ''} {scope}."
         else:
-            groups: dict[str, list[str]] = {}
-            for k, line in enumerate(self.lines, 1):
-                if line.proof:
-                    groups.setdefault(_covered([line.proof]), []).append(line.label or str(k))
             parts = [
-                f"{'lines' if len(labels) > 1 else 'line'} {', '.join(labels)} for {scope}"
+                f"{'lines' if len(labels) > 1 else 'line'} {', '.join(dict.fromkeys(labels))} {scope}"
                 for scope, labels in groups.items()
             ]
-            text = f"Proved exactly: {'; '.join(parts)}"
-        further = max(proof.further for proof in proofs)
-        cases = "the other case" if further == 1 else f"the {further} other cases"
-        text += f", and for {cases} in the code." if further else "."
+            text = f"Proved exactly: {'; '.join(parts)}."
         verdicts = {line.verdict.split()[0] for line in self.lines}
         if "follows" in verdicts:
             text += " A line that follows rests on what it assumes."
@@ -157,6 +162,25 @@ class Report:
         notes = [printable(note) for note in notes]
         rows = [row + note for row, note in zip(rows, notes, strict=True)]
         return "\n".join([header, *rows, *filter(None, [printable(self._scope())])])
+
+    @property
+    def rows(self) -> list[dict[str, Any]]:
+        """The table as plain data, which is also stored in a notebook, under `MIME_TYPE`."""
+        return [
+            {
+                "label": line.label,
+                "relation": line.relation,
+                "reason": line.reason,
+                "verdict": line.verdict,
+                "cases": line.cases,
+                "whole": bool(line.proof and line.proof.is_whole),
+                "functions": line.proof.functions if line.proof else "",
+            }
+            for line in self.lines
+        ]
+
+    def _repr_mimebundle_(self, **_: object) -> dict[str, Any]:
+        return {MIME_TYPE: {"rows": self.rows}}
 
     def _repr_html_(self) -> str:
         body = ""
@@ -177,21 +201,6 @@ class Report:
         return html_table(COLUMNS, body, "check").replace(
             "verdict</th>", f"verdict{_key()}</th>", 1
         )
-
-
-def _covered(proofs: list[Any]) -> str:
-    """What all the proofs cover, or "" if they differ in their class or in a letter's range."""
-    classes = list(dict.fromkeys(proof.functions for proof in proofs if proof.functions))
-    ranges = dict.fromkeys(pair for proof in proofs for pair in proof.ranges)
-    fixed = dict.fromkeys(pair for proof in proofs for pair in proof.fixed)
-    letters = [letter for letter, _ in [*ranges, *fixed]]
-    if len(proofs) > 1 and (len(classes) > 1 or len(set(letters)) < len(letters)):
-        return ""
-    free = sorted((text for _, text in ranges), key=lambda text: text.startswith("real "))
-    settings = ", ".join(text for _, text in fixed)
-    parts = [*classes, f"all {', '.join(free)}"] if free else classes
-    text = " and ".join(parts) or "all points"
-    return f"{text}, with {settings}" if settings else text
 
 
 def _key() -> str:

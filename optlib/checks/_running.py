@@ -5,6 +5,7 @@ from dataclasses import replace
 from typing import Any
 
 from optlib.checks._chain import calling
+from optlib.checks._claim import observing
 from optlib.checks._report import UNNUMBERED, Line, Report
 from optlib.checks._violation import Violation
 
@@ -71,7 +72,7 @@ def must_fail(check: Callable[[], Any], reason: str | None = None) -> Report:
     if not callable(check):
         raise TypeError("must_fail needs a function: write must_fail(lambda: checks.leq(...))")
     try:
-        with calling():
+        with calling(), observing(None):
             check()
     except Violation as found:
         if found.case is None or reason not in (None, found.reason):

@@ -10,7 +10,7 @@ import numpy as np
 
 from optlib._display import printable, rounded
 from optlib.checks._report import SYMBOLS
-from optlib.symbolic._numbers import NotCovered
+from optlib.symbolic.kernel._numbers import NotCovered
 
 
 class Violation(AssertionError):

@@ -1,29 +1,40 @@
 """Turn the options of a method, as people give them, into what its recurrence takes."""
 
 from collections.abc import Callable
+from functools import partial
 from typing import Any, TypeVar
 
-from optlib.methods.recurrences import Iterates, Number, Schedule
+from optlib.methods._method import Iterates, Method, Number, State, WithDefaults
+from optlib.methods.recurrences import Schedule
 from optlib.objective import Objective
 from optlib.sets import as_set
 from optlib.vectors import as_positive
 
-Method = TypeVar("Method", bound=Callable[..., Iterates])
+Generator = TypeVar("Generator", bound=Callable[..., Iterates])
 
 
-def listed_as(recurrence: Callable[..., Iterates]) -> Callable[[Method], Method]:
+def listed_as(recurrence: Callable[..., Iterates]) -> Callable[[Generator], Generator]:
     """Note which recurrence a method hands over to, so that `optlib.plots.source` shows it."""
 
-    def note(method: Method) -> Method:
+    def note(method: Generator) -> Generator:
         vars(method)["recurrence"] = recurrence
         return method
 
     return note
 
 
+def defaults_of(recurrence: Method) -> Callable[[Callable[..., State]], Method]:
+    """Make a method from a recurrence, and from a function that returns its options."""
+    return partial(WithDefaults, recurrence)
+
+
 def positive(number: Any, name: str, or_zero: bool = False) -> Number:
-    """Like `as_positive`, but a SymPy expression passes unless it is known to be negative."""
-    if getattr(number, "free_symbols", None) and not number.is_negative:
+    """Like `as_positive`, but a symbolic number passes unless SymPy knows it to be negative."""
+    if (
+        hasattr(number, "_sympy_")
+        or getattr(number, "free_symbols", None)
+        and not number.is_negative
+    ):
         return number
     return as_positive(number, name, or_zero)
 
@@ -53,7 +64,7 @@ def constraint(f: Objective, onto: Any, step: Any) -> Any:
     return as_set(onto)
 
 
-def convex_momentum(r: int) -> float:
+def convex_momentum(r: int) -> Number:
     """The momentum of Theorem 5.1 of Part IV for a function that is merely convex."""
     return (r - 1) / (r + 2)
 

@@ -4,16 +4,16 @@ Below, ρ = (√κ - 1)/(√κ + 1) and c_r = 2ρ^r/(1 + ρ^{2r}), where κ is t
 """
 
 from optlib.methods import _options, recurrences
-from optlib.methods._options import listed_as
-from optlib.methods.recurrences import Iterates, Point
+from optlib.methods._method import Iterates, Point, State
+from optlib.methods._options import defaults_of
 from optlib.objective import Objective
 from optlib.vectors import EPS, dot, norm, sq
 
 __all__ = ["chebyshev", "conjugate_gradients"]
 
 
-@listed_as(recurrences.chebyshev)
-def chebyshev(f: Objective, x: Point) -> Iterates:
+@defaults_of(recurrences.chebyshev)
+def chebyshev(f: Objective, x: Point) -> State:
     """Heavy ball with the best step and momentum for every r, found from the constants of `f`.
 
     On a strongly convex quadratic, r steps multiply the distance to the minimizer by at most c_r.
@@ -22,7 +22,7 @@ def chebyshev(f: Objective, x: Point) -> Iterates:
     if f.strong_convexity == 0:
         raise ValueError("Chebyshev iteration needs a strong_convexity above 0")
     _options.smoothness(f)
-    yield from recurrences.chebyshev(f, x)
+    return {}
 
 
 def conjugate_gradients(f: Objective, x: Point) -> Iterates:

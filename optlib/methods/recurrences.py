@@ -1,59 +1,115 @@
-"""The recurrence of each method, as its chapter shows it.
+"""The recurrence of each method, as its chapter shows it: a start, and one step.
 
-Nothing here has a default or checks an argument: the function of the same name in `optlib.methods`
+Nothing here has a default or checks an argument: the method of the same name in `optlib.methods`
 does that, and then hands over. A `Schedule` is a function of the step count 0, 1, ...
-Conjugate gradients, which runs on numbers alone, is whole in `optlib.methods.quadratic`.
+Restarts are generators. Conjugate gradients, which runs on numbers alone, is whole in `quadratic`.
 """
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable
 from itertools import count, islice, repeat
 from math import ceil
 from typing import Any
 
+from optlib.methods._method import Iterates, Method, Number, Point, State
 from optlib.objective import Objective
-from optlib.vectors import dot, root_of
+from optlib.vectors import dot, root_of, sqrt
 
-Point = Any  # an array of floats or of fractions, or a symbolic point
-Number = Any  # a float, a fraction or a symbol
 Schedule = Callable[[int], Number]
-Iterates = Iterator[dict[str, Point]]
 
 
-def gradient_descent(f: Objective, x: Point, step: Schedule) -> Iterates:
-    for k in count():
-        yield {"x": x}
-        x = x - step(k) * f.grad(x)
+def descent_start(f: Objective, x_0: Point) -> State:
+    return dict(x=x_0)
 
 
-def projected_gradient_descent(f: Objective, x: Point, onto: Any, step: Schedule) -> Iterates:
-    y = x
-    for k in count():
-        yield {"x": x, "y": y}
-        y = x - step(k) * f.grad(x)
-        x = onto.project(y)
+def descent_step(f: Objective, k: int, x: Point, *, step: Schedule) -> State:
+    return dict(x=x - step(k) * f.grad(x))
 
 
-def duality_gap(f: Objective, x: Point) -> Iterates:
-    beta = f.smoothness
-    v = x
-    for i in count():
-        g = f.grad(x)
-        y = x - g / beta
-        v = v - (i + 1) * g / (2 * beta)  # the weight a_i is (i + 1) / 2
-        yield {"x": x, "y": y, "v": v}
-        x = ((i + 1) * y + 2 * v) / (i + 3)  # A_i : a_{i+1} = (i + 1) : 2
+def projected_start(f: Objective, x_0: Point) -> State:
+    return dict(x=x_0, y=x_0)
 
 
-def linear_coupling(f: Objective, x: Point, step: Number) -> Iterates:
+def projected_step(f: Objective, k: int, x: Point, *, onto: Any, step: Schedule) -> State:
+    y = x - step(k) * f.grad(x)
+    return dict(x=onto.project(y), y=y)
+
+
+def gap_start(f: Objective, x_0: Point) -> State:
+    beta, g = f.smoothness, f.grad(x_0)
+    return dict(x=x_0, y=x_0 - g / beta, v=x_0 - g / (2 * beta))
+
+
+def gap_step(f: Objective, i: int, y: Point, v: Point) -> State:
+    x = ((i + 1) * y + 2 * v) / (i + 3)  # A_i : a_{i+1} = (i + 1) : 2
+    beta, g = f.smoothness, f.grad(x)
+    return dict(x=x, y=x - g / beta, v=v - (i + 2) * g / (2 * beta))  # a_{i+1} is (i + 2) / 2
+
+
+def coupling_start(f: Objective, x_0: Point) -> State:
+    return dict(x=x_0, y=x_0, z=x_0)
+
+
+def coupling_step(f: Objective, t: int, y: Point, z: Point, *, step: Number) -> State:
     beta, eta = f.smoothness, step
     tau = 1 / (1 + eta * beta)
-    y = z = x
-    while True:
-        yield {"x": x, "y": y, "z": z}
-        x = tau * z + (1 - tau) * y
-        g = f.grad(x)
-        y = x - g / beta
-        z = z - eta * g
+    x = tau * z + (1 - tau) * y
+    g = f.grad(x)
+    return dict(x=x, y=x - g / beta, z=z - eta * g)
+
+
+def at_rest(f: Objective, x_0: Point) -> State:
+    return dict(x=x_0, x_prev=x_0)
+
+
+def position(f: Objective, r: int, x: Point) -> State:
+    return dict(x=x)
+
+
+def heavy_ball_step(
+    f: Objective, r: int, x: Point, x_prev: Point, *, step: Schedule, momentum: Schedule
+) -> State:
+    return dict(x=x - step(r) * f.grad(x) + momentum(r) * (x - x_prev), x_prev=x)
+
+
+def look_ahead(f: Objective, r: int, x: Point, x_prev: Point, *, momentum: Schedule) -> State:
+    return dict(x=x, y=x + momentum(r) * (x - x_prev))
+
+
+def nesterov_step(f: Objective, r: int, x: Point, y: Point, *, step: Schedule) -> State:
+    return dict(x=y - step(r) * f.grad(y), x_prev=x)
+
+
+def chebyshev_start(f: Objective, x_0: Point) -> State:
+    return dict(x=x_0, x_prev=x_0, w=1)
+
+
+def chebyshev_step(f: Objective, r: int, x: Point, x_prev: Point, w: Number) -> State:
+    L, mu = f.smoothness, f.strong_convexity
+    step, s = 2 / (L + mu), (L - mu) / (L + mu)
+    w_next = 1 / (1 - s**2 * w / (2 if r == 0 else 4))
+    return dict(x=x - w * step * f.grad(x) + (w - 1) * (x - x_prev), x_prev=x, w=w_next)
+
+
+def optimized_start(f: Objective, x_0: Point) -> State:
+    return dict(x=x_0, y=x_0, z=x_0, last=x_0, theta=1, theta_last=1)
+
+
+def optimized_step(f: Objective, k: int, x: Point, z: Point, theta: Number) -> State:
+    g = f.grad(x) / f.smoothness
+    y, z = x - g, z - 2 * theta * g
+    theta, theta_last = (1 + sqrt(4 * theta**2 + 1)) / 2, (1 + sqrt(8 * theta**2 + 1)) / 2
+    x, last = y + (z - y) / theta, y + (z - y) / theta_last
+    return dict(x=x, y=y, z=z, last=last, theta=theta, theta_last=theta_last)
+
+
+gradient_descent = Method(descent_start, descent_step)
+projected_gradient_descent = Method(projected_start, projected_step)
+duality_gap = Method(gap_start, gap_step)
+linear_coupling = Method(coupling_start, coupling_step)
+heavy_ball = Method(at_rest, heavy_ball_step, position)
+nesterov = Method(at_rest, nesterov_step, look_ahead)
+chebyshev = Method(chebyshev_start, chebyshev_step, position)
+optimized_gradient = Method(optimized_start, optimized_step)
 
 
 def restarted(f: Objective, x: Point, ratios: Iterable[Number]) -> Iterates:
@@ -79,21 +135,6 @@ def strongly_convex(f: Objective, x: Point) -> Iterates:
     return restarted(f, x, repeat(root_of(2 * beta / alpha)))
 
 
-def heavy_ball(f: Objective, x: Point, step: Schedule, momentum: Schedule) -> Iterates:
-    previous = x
-    for r in count():
-        yield {"x": x}
-        x, previous = x - step(r) * f.grad(x) + momentum(r) * (x - previous), x
-
-
-def nesterov(f: Objective, x: Point, step: Schedule, momentum: Schedule) -> Iterates:
-    previous = x
-    for r in count():
-        y = x + momentum(r) * (x - previous)
-        yield {"x": x, "y": y}
-        x, previous = y - step(r) * f.grad(y), x
-
-
 def adaptive_restart(f: Objective, x: Point, step: Schedule, momentum: Schedule) -> Iterates:
     while True:
         last = None
@@ -103,14 +144,3 @@ def adaptive_restart(f: Objective, x: Point, step: Schedule, momentum: Schedule)
                 break
             yield now
             last = now
-
-
-def chebyshev(f: Objective, x: Point) -> Iterates:
-    L, mu = f.smoothness, f.strong_convexity
-    step, s = 2 / (L + mu), (L - mu) / (L + mu)
-    yield {"x": x}
-    x, previous, w = x - step * f.grad(x), x, 2
-    while True:
-        yield {"x": x}
-        w = 1 / (1 - s**2 * w / 4)
-        x, previous = x - w * step * f.grad(x) + (w - 1) * (x - previous), x

@@ -57,8 +57,9 @@ def source(*functions: Callable[..., Any]) -> str:
     For a method of the book, that is its recurrence, without the defaults and the argument checks.
     """
     shown = []
-    for function in functions:
-        code = textwrap.dedent(inspect.getsource(getattr(function, "recurrence", function)))
+    recurrences = (getattr(function, "recurrence", function) for function in functions)
+    for function in (part for whole in recurrences for part in getattr(whole, "parts", [whole])):
+        code = textwrap.dedent(inspect.getsource(function))
         lines = code.splitlines()
         definition: Any = ast.parse(code).body[0]
         if ast.get_docstring(definition):

@@ -1,14 +1,24 @@
 """One symbol for all functions of a class, to prove or test an inequality on all of them."""
 
-from fractions import Fraction
 from typing import Any
 
-from optlib.symbolic._maximum import Maximum, maximum
-from optlib.symbolic._numbers import exact, is_formula
+from optlib.symbolic._formulas import is_formula
+from optlib.symbolic._numbers import Exact, exact
+from optlib.symbolic._path import current_path, signs_of
 from optlib.symbolic._space import AnySet, Space
 from optlib.symbolic._symbols import Scalar, Vector
-from optlib.symbolic._verifier import is_nonnegative, is_positive
+from optlib.symbolic.kernel._facts import FunctionClass
+from optlib.symbolic.worst._maximum import Maximum, maximum
 from optlib.vectors import as_positive
+
+
+def _constant(name: str) -> Any:
+    def read(self: "AnyFunction") -> Any:
+        given, path = self._constants[name], current_path()
+        is_followed = path is not None and (path.of_method or is_formula(given))
+        return exact(given) if is_followed and given is not None else given
+
+    return property(read)
 
 
 class AnyFunction(Space):
@@ -16,8 +26,8 @@ class AnyFunction(Space):
 
     It takes the place of an `Objective` in a formula. Its points can be added, scaled and passed to
     ``dot`` and ``sq``. A check on them is proved for the whole class, or it raises. For a proof,
-    each constant is an exact number or a SymPy expression. Once `minimizer` has been read, the
-    class holds only the functions that have one.
+    each constant is an exact number or a SymPy expression. A line that speaks of `minimizer` is
+    proved for the functions that have one.
 
     Args:
         smoothness: The Lipschitz constant of the gradient, or None for no such bound. Then `grad`
@@ -52,44 +62,47 @@ class AnyFunction(Space):
             raise TypeError(f"over must be an AnySet or None, not {over!r}")
         if convex not in (True, False):
             raise TypeError(f"convex must be True or False, not {convex!r}")
-        super().__init__(over)
-        self.smoothness = None if smoothness is None else _constant(smoothness, "smoothness")
-        self.lipschitz = None if lipschitz is None else _constant(lipschitz, "lipschitz")
-        self.strong_convexity = _constant(strong_convexity, "strong_convexity", or_zero=True)
-        self.convex, self.over, self.has_minimizer = convex, over, False
-        mu = exact(self.strong_convexity)[0]
+        super().__init__()
+        self._constants = {
+            "smoothness": smoothness if smoothness is None else _valid(smoothness, "smoothness"),
+            "strong_convexity": _valid(strong_convexity, "strong_convexity", or_zero=True),
+            "lipschitz": lipschitz if lipschitz is None else _valid(lipschitz, "lipschitz"),
+        }
+        beta, mu, bound = (c if c is None else exact(c).value for c in self._constants.values())
         if mu and not convex:
             raise ValueError("a function with strong_convexity is convex: drop convex=False")
-        if smoothness is not None and is_positive(mu - exact(self.smoothness)[0]):
+        if beta is not None and signs_of(mu - beta) == [1]:
             raise ValueError(
                 f"strong_convexity ({strong_convexity}) cannot exceed smoothness ({smoothness})"
             )
+        self._function: FunctionClass = FunctionClass(self._space, beta, mu, bound, convex, over)
+        self._least, self.has_minimizer = self._function.minimizer, False
+
+    smoothness = _constant("smoothness")
+    strong_convexity = _constant("strong_convexity")
+    lipschitz = _constant("lipschitz")
+    convex = property(lambda self: self._function.convex)
+    over = property(lambda self: self._function.over)
 
     @property
-    def minimizer(self) -> Any:
+    def minimizer(self) -> Vector:
         """A point where the function is least."""
         self.has_minimizer = True
-        return self.vector(0)
+        return Vector(self, self._least.vector)
 
-    def _visit(self, x: Any) -> int:
-        """The number of the gradient at `x` and of the value there; 0 if that gradient is zero."""
-        flat = self.smoothness is not None and self.over is None
-        if flat and isinstance(x, Vector) and x.owner is self and x.terms == {0: 1}:
-            return 0
-        return self.unknown_at(x, "gradient")
-
-    def grad(self, x: Any) -> Any:
+    def grad(self, x: Vector) -> Vector:
         """The gradient at a symbolic point."""
-        k = self._visit(x)
-        return Vector(self, {k: Fraction(1)} if k else {}, x.doubt)
+        terms = self._function.grad(self._place(x))
+        return x._made(Vector, terms)
 
-    def value(self, x: Any) -> Any:
+    def value(self, x: Vector) -> Scalar:
         """The value at a symbolic point. ``f(x)`` is the same."""
-        return Scalar(self, {(self._visit(x),): Fraction(1)}, x.doubt)
+        terms = self._function.value(self._place(x))
+        return x._made(Scalar, terms)
 
     __call__ = value
 
-    def maximize(self, expression: Any, normalization: Any) -> Maximum:
+    def maximize(self, expression: Scalar, normalization: Scalar) -> Maximum:
         """The largest value of `expression` over the class, while `normalization` is at most 1.
 
         The inequality ``lhs <= rhs`` holds for the whole class if the maximum of ``lhs - rhs``
@@ -116,17 +129,12 @@ class AnyFunction(Space):
         return f"AnyFunction({text})"
 
 
-def constants_of(f: Space) -> list[Any]:
-    """The smoothness, the strong convexity and the gradient bound; None where `f` has none."""
-    return [getattr(f, name, None) for name in ("smoothness", "strong_convexity", "lipschitz")]
-
-
-def _constant(number: Any, name: str, or_zero: bool = False) -> Any:
-    if not is_formula(number):
+def _valid(number: Any, name: str, or_zero: bool = False) -> Any:
+    if not (is_formula(number) or isinstance(number, Exact)):
         return as_positive(number, name, or_zero)
-    if not (is_nonnegative if or_zero else is_positive)(exact(number)[0]):
+    if min(signs_of(exact(number).value)) < (0 if or_zero else 1):
         raise ValueError(
             f"{name} must be {'non-negative' if or_zero else 'positive'} for all values of its "
-            f"symbols, and {number} is not known to be. Declare them with positive=True"
+            f"symbols, and {exact(number)} is not known to be. Give them ranges with any_number"
         )
     return number

@@ -1,136 +1,142 @@
-"""Prove one line, refute it, or say that neither worked."""
+"""State a line, and then prove it, refute it, or say that neither worked."""
 
-import operator
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
-from fractions import Fraction
 from itertools import islice
-from typing import Any
 
-from optlib.symbolic._anyfunction import constants_of
-from optlib.symbolic._facts import Fact, facts_for, named
-from optlib.symbolic._numbers import NotCovered, Number, Ratio, exact
-from optlib.symbolic._ranges import in_letters
-from optlib.symbolic._refutation import counterexample
-from optlib.symbolic._search import candidates
-from optlib.symbolic._solver_refutation import solver_counterexample
+from optlib.symbolic._numbers import exact, refuse_undefined
 from optlib.symbolic._space import Space
-from optlib.symbolic._symbols import ONE, Scalar, Symbol, Vector
-from optlib.symbolic._verifier import Certificate, fault_in, is_nonnegative
-from optlib.symbolic._wording import Names, Proof, scope_of
+from optlib.symbolic._symbols import Scalar, Symbol, Vector
+from optlib.symbolic._wording import Names
+from optlib.symbolic.kernel._numbers import NotCovered, Ratio
+from optlib.symbolic.kernel._signs import Undefined
+from optlib.symbolic.kernel._terms import Sum, contents
+from optlib.symbolic.kernel._theorems import Checker, Claim, Statement, Theorem
+from optlib.symbolic.refute import _exact, _solver
+from optlib.symbolic.refute._example import Example
+from optlib.symbolic.search._measures import with_measures_of
+from optlib.symbolic.search._prover import Prover
+from optlib.symbolic.search._signs import SignFinder
 
-MOST_CANDIDATES = 20  # that the verifier is asked about
 FIRST_TRIALS, MOST_TRIALS = 4, 150  # for a counterexample: before the search, and after it
+MOST_REPLAYS = 10  # of counterexamples, at each of those stages
 SPLIT = "split it into smaller steps, or state a hypothesis with given="
-RELATIONS = {"<=": operator.le, ">=": operator.ge, "<": operator.lt, ">": operator.gt}
-RELATIONS["=="] = operator.eq
 
 
 class Unproved(Exception):
-    """A line has no certificate. `sides` are those of a counterexample, if one was found."""
+    """A line has no certificate. If it is false, `example` shows that."""
 
-    def __init__(self, text: str, sides: Any = None, point: Any = None) -> None:
+    def __init__(self, text: str = "", example: Example | None = None) -> None:
         super().__init__(text)
-        self.sides, self.point = sides, point or {}
+        self.example = example
+
+
+def owner_of(things: Iterable[object]) -> Space:
+    """The one function, or the one space, that the symbols among these things belong to."""
+    found = (thing.owner if isinstance(thing, Symbol) else thing for thing in things)
+    owners = list(dict.fromkeys(owner for owner in found if isinstance(owner, Space)))
+    if len(owners) > 1:
+        raise NotCovered("these symbols belong to two different functions")
+    return owners[0] if owners else Space()
+
+
+def sides_of(owner: Space, lhs: object, rhs: object) -> tuple[Symbol, Symbol]:
+    """Both sides as scalars, or both as vectors."""
+    zero = (Vector if isinstance(lhs, Vector) or isinstance(rhs, Vector) else Scalar)(owner, Sum())
+    return zero + lhs, zero + rhs
+
+
+def claim_of(owner: Space, lhs: object, relation: str, rhs: object, name: str) -> Claim:
+    """``lhs relation rhs`` for the kernel. It is refused if it holds a number that is not exact."""
+    left, right = sides_of(owner, lhs, rhs)
+    if isinstance(left, Vector) and relation != "==":
+        raise NotCovered("vectors can be equal, but not smaller or larger")
+    difference = left - right if relation in (">=", ">") else right - left
+    constants = [exact(c) for c in getattr(owner, "_constants", {}).values() if c is not None]
+    for part in (difference, *constants):
+        if part.doubt:
+            raise NotCovered(part.doubt)
+    defined = difference.defined.union(*(constant.defined for constant in constants))
+    return Claim(difference.terms, relation.replace("<", ">"), defined, name)
+
+
+def hypothesis_of(owner: Space, lhs: object, relation: str, rhs: object, name: str) -> Claim:
+    """The same for something that is assumed."""
+    if isinstance(lhs, Vector) or isinstance(rhs, Vector):
+        raise NotCovered("a hypothesis must compare numbers: define a vector by its formula")
+    return claim_of(owner, lhs, relation, rhs, name)
+
+
+def statement_of(
+    owner: Space,
+    conclusion: Claim,
+    hypotheses: Sequence[Claim] = (),
+    arguments: Sequence[tuple[str, Sum]] = (),
+    beside: Sequence[Sum] = (),
+) -> Statement:
+    """The statement of a line. It has a minimizer if it, or a line `beside` it, speaks of one."""
+    defined = conclusion.defined.union(*(hypothesis.defined for hypothesis in hypotheses))
+    sums = [*(s for c in (conclusion, *hypotheses) for s in c.sums), *(s for _, s in arguments)]
+    has_minimizer = any(u.kind == "minimizer" for u in contents([*sums, *beside])[0])
+    conclusion = replace(conclusion, defined=defined)
+    return Statement(conclusion, (*hypotheses,), owner._function, has_minimizer, (*arguments,))
 
 
 def prove(
-    lhs: Any,
-    relation: str,
-    rhs: Any,
-    reason: str,
-    given: Sequence[tuple[Any, str, Any, str]],
-    variables: Mapping[str, Any],
-) -> Proof:
-    """Prove ``lhs relation rhs`` from the hypotheses `given`. `variables` lend the points names.
+    statement: Statement,
+    names: Names,
+    lemmas: Sequence[Theorem] = (),
+    general: Sequence[Theorem] = (),
+    confirms: Callable[[Example], bool] = lambda _: True,
+) -> Theorem:
+    """The theorem of a statement. A counterexample counts only if the caller `confirms` it.
 
     Raises:
-        NotCovered: The line is outside the algebra, or holds a number that no proof may use.
-        Unproved: The line is false, or no certificate was found.
+        NotCovered: A number in it may have no value, or its hypotheses contradict each other.
+        Unproved: It is false, or no certificate was found.
     """
-    sides = [lhs, rhs, *(side for hypothesis in given for side in hypothesis[:3:2])]
-    owners = {id(side.owner): side.owner for side in sides if isinstance(side, Symbol)}
-    if len(owners) > 1:
-        raise NotCovered("these symbols belong to two different functions")
-    f = next(iter(owners.values()), Space())
-    for constant in constants_of(f):
-        if constant is not None and (doubt := exact(constant)[1]):
-            raise NotCovered(doubt)
-    left, right = _as_symbols(f, lhs, relation, rhs)
-    hypotheses = _hypotheses(f, given)
-    assumed = [hypothesis.quantity for hypothesis in hypotheses]
-    names, scope = Names(f, variables), scope_of(f, [left, right, *assumed])
+    statement = with_measures_of(lemmas, statement)
+    prover = Prover(statement, SignFinder(), lemmas, general)
+    prover.derive_conditions()
+    try:
+        Checker(statement, prover.find, prover.on_numbers)
+    except Undefined as error:
+        refuse_undefined(error, names.bare)
 
-    def try_examples(trials: int) -> None:
-        strict = any(hypothesis[1] in ("<", ">") for hypothesis in given)
-        if example := counterexample(left, right, RELATIONS[relation], assumed, strict, trials):
-            raise Unproved(*names.refutation(example))
+    def refute(examples: Iterator[Example]) -> None:
+        for example in filter(confirms, islice(examples, MOST_REPLAYS)):
+            raise Unproved(example=example)
 
-    difference = left - right if relation in (">=", ">") else right - left
-    claim = {"<=": ">=", "<": ">"}.get(relation, relation)
-    if not fault_in(Certificate(), difference, claim, assumed):
-        return Proof(**scope)
-    try_examples(FIRST_TRIALS)
-    hint = "the sides differ" if claim == "==" else SPLIT
-    if claim != "==":
-        for weighted, certificate in _attempts(difference, hypotheses):
-            if not (fault := fault_in(certificate, difference, claim, assumed)):
-                if len(certificate.facts) > 1 and reason and not given:
-                    f.lemmas.append(named(f"proved above: {reason}", difference, certificate, True))
-                return replace(names.proof(weighted, certificate), **scope)
-            hint = _obstacle(certificate, fault) if hint == SPLIT else hint
-    elif given and isinstance(difference, Scalar):  # then it is two inequalities
-        above, below = (prove(lhs, side, rhs, reason, given, variables) for side in (">=", "<="))
-        return replace(below, assumes=above.assumes or below.assumes)
-
-    try_examples(MOST_TRIALS)
-    if found_by_solver := solver_counterexample(left, relation, right, assumed, names.of):
-        raise Unproved(*found_by_solver)
-    if hint == SPLIT and any(quantity.terms.keys() == {ONE} for quantity in assumed):
-        hint = "a hypothesis on the symbols alone belongs in their range: see any_number"
+    if (theorem := prover.at_once()) is None:
+        refute(_exact.counterexamples(statement, FIRST_TRIALS))
+        theorem = prover.searched()
+    if theorem is None:
+        refute(_exact.counterexamples(statement, MOST_TRIALS))
+        theorem = prover.with_solver()
+    if theorem is None or theorem.statement.hypotheses:
+        _require_consistent(statement, prover.find)
+    if theorem is not None:
+        return theorem
+    refute(_solver.counterexamples(statement))
+    hint = "the sides differ" if statement.conclusion.relation == "==" else SPLIT
+    if prover.obstacle and isinstance(weight := prover.obstacle.number, Ratio):
+        hint = f"the sign of the weight {names.number(weight)} is not known"
+        if isinstance(prover.obstacle, Undefined):
+            hint = f"a weight divides by {names.bare(1 / weight)}, which may be zero"
     raise Unproved(f"no certificate found, though the line may be true: {hint}")
 
 
-def _attempts(
-    difference: Scalar, hypotheses: list[Fact]
-) -> Iterator[tuple[list[tuple[Number, Fact]], Certificate]]:
-    """The certificates that the search proposes."""
-    for facts in facts_for(difference, [hypothesis.quantity for hypothesis in hypotheses]):
-        yield from islice(candidates(difference, hypotheses + facts), MOST_CANDIDATES)
-
-
-def _obstacle(certificate: Certificate, fault: str) -> str:
-    """Why the verifier turned a certificate down, in the reader's letters."""
-    for weight, *_ in [*certificate.facts, *certificate.squares, (certificate.constant,)]:
-        if not is_nonnegative(weight):
-            if not isinstance(weight, Ratio):
-                return SPLIT
-            return f"the sign of the weight {in_letters(weight)} is not known"
-    return fault
-
-
-def _as_symbols(f: Space, lhs: Any, relation: str, rhs: Any) -> list[Any]:
-    """Both sides as scalars, or both as vectors."""
-    is_vector = isinstance(lhs, Vector) or isinstance(rhs, Vector)
-    if is_vector and relation != "==":
-        raise NotCovered("vectors can be equal, but not smaller or larger")
-    zero = Vector(f, {}) if is_vector else Scalar(f, {})
-    sides = [zero + lhs, zero + rhs]
-    for side in sides:
-        if side.doubt:
-            raise NotCovered(side.doubt)
-    return sides
-
-
-def _hypotheses(f: Space, given: Sequence[tuple[Any, str, Any, str]]) -> list[Fact]:
-    """Each hypothesis as a quantity that is not negative. An equality makes two."""
-    facts: list[Fact] = []
-    for lhs, relation, rhs, reason in given:
-        if isinstance(lhs, Vector) or isinstance(rhs, Vector):
-            raise NotCovered("a hypothesis must compare numbers: define a vector by its formula")
-        left, right = _as_symbols(f, lhs, relation, rhs)
-        quantities = {"<": [right - left], ">": [left - right], "=": [right - left, left - right]}
-        for quantity in quantities[relation[0]]:
-            itself = Certificate(((Fraction(1), "given", (len(facts),)),))
-            facts.append(named(f"assumed: {reason}", quantity, itself))
-    return facts
+def _require_consistent(statement: Statement, find: SignFinder) -> None:
+    """Refuse a stated hypothesis that the others plainly rule out: anything would follow."""
+    for hypothesis in (h for h in statement.hypotheses if h.name.startswith("assumed: ")):
+        others = tuple(other for other in statement.hypotheses if other is not hypothesis)
+        opposites = [Claim(-hypothesis.quantity, ">=" if hypothesis.relation == ">" else ">")]
+        opposites += [Claim(hypothesis.quantity, ">")] if hypothesis.relation == "==" else []
+        for opposite in opposites:
+            denial = replace(statement, conclusion=opposite, hypotheses=others)
+            if Prover(denial, find).searched(most_facts=2, splits=0):
+                reason = hypothesis.name.removeprefix("assumed: ")
+                raise NotCovered(
+                    f"its hypotheses are contradictory: {reason!r} can never hold, given the class, "
+                    "the ranges and the rest of given=. Anything would follow from them"
+                )

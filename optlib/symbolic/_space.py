@@ -1,78 +1,59 @@
-"""The unknown vectors that symbols are made of, and a symbol for all closed convex sets."""
+"""A symbol for a space of any dimension, and one for all closed convex sets."""
 
-from dataclasses import dataclass
 from fractions import Fraction
-from typing import Any
 
-from optlib.symbolic._numbers import NotCovered, Ratio
 from optlib.symbolic._symbols import Vector
+from optlib.symbolic.kernel._facts import FunctionClass
+from optlib.symbolic.kernel._numbers import NotCovered, Ratio
+from optlib.symbolic.kernel._terms import Sum, VectorSpace
 
 SAME = Fraction(1, 10**15)  # weights that are rounded floats agree if they differ by this share
 
 
-@dataclass(frozen=True, eq=False)
-class Unknown:
-    """Where an unknown vector comes from.
-
-    Attributes:
-        kind: ``"minimizer"``, ``"point"``, ``"gradient"`` or ``"projection"``.
-        at: The point whose gradient or projection it is.
-        within: The set that it lies in, if there is one.
-    """
-
-    kind: str
-    at: Any = None
-    within: "AnySet | None" = None
-
-
 class Space:
-    """A list of unknown vectors, in a space of any dimension. Unknown 0 is the minimizer."""
+    """A space of any dimension, for points that need no function."""
+
+    _function: FunctionClass | None = None
+    lemmas = ()  # none is kept here: a check takes them with using=
 
     def __init__(self, over: "AnySet | None" = None) -> None:
-        self.unknowns = [Unknown("minimizer", within=over)]
-        self.lemmas: list[Any] = []  # the lines proved so far, for later proofs to use
+        self._space = VectorSpace()
+        self.unknowns = self._space.unknowns
 
-    def vector(self, k: int) -> Vector:
-        """Unknown vector number `k`. It is as doubtful as the point that it belongs to."""
-        at = self.unknowns[k].at
-        return Vector(self, {k: Fraction(1)}, "" if at is None else at.doubt)
-
-    def point(self, within: "AnySet | None" = None) -> Any:
+    def point(self, within: "AnySet | None" = None) -> Vector:
         """A new point, which can be anywhere, or anywhere `within` a set."""
         if not (within is None or isinstance(within, AnySet)):
             raise TypeError(f"within must be an AnySet or None, not {within!r}")
-        self.unknowns.append(Unknown("point", within=within))
-        return self.vector(len(self.unknowns) - 1)
+        return Vector(self, self._space.new("point", within=within).vector)
 
-    def unknown_at(self, x: Any, kind: str, within: "AnySet | None" = None) -> int:
+    def vector(self, k: int) -> Vector:
+        """Unknown vector number `k`."""
+        return Vector(self, self.unknowns[k].vector)
+
+    def unknown_at(self, x: Vector, kind: str, within: "AnySet | None" = None) -> int:
         """The number of the gradient or the projection of `x`, which is new on a first visit."""
+        of = self._function if kind == "gradient" else None
+        return self._space.image(self._place(x), of, within).index
+
+    def _place(self, x: Vector) -> Sum:
+        """The terms of a point. If floats have rounded them, those of the same point seen before."""
         if not isinstance(x, Vector):
             raise NotCovered(f"a point must be built from symbolic points, but it is {x!r}")
         if x.owner is not self:
             raise ValueError("these symbols belong to two different functions")
-        for k, known in enumerate(self.unknowns):
-            if known.kind == kind and known.within is within and self._same(x, known.at):
-                return k
-        self.unknowns.append(Unknown(kind, x.copy(), within))
-        return len(self.unknowns) - 1
-
-    def _same(self, x: Vector, known: Vector) -> bool:
-        """Equal, or nearly so if `x` has been rounded. An exact `x` matches exact points only."""
-        if not x.doubt:
-            return not known.doubt and x.terms == known.terms
-        for k in sorted(x.terms.keys() | known.terms.keys(), reverse=True):
-            difference = x.terms.get(k, 0) - known.terms.get(k, 0)
-            if not difference:
-                continue
-            share = difference / (x.terms.get(k) or known.terms[k])
-            if isinstance(share, Ratio) or abs(share) > SAME:
-                return False
-        return True
+        seen = (unknown.at for unknown in self.unknowns if x.doubt and unknown.at)
+        return next((at for at in seen if _nearly_equal(x.terms, at)), x.terms)
 
     def lies_in(self, x: Vector, omega: "AnySet | None") -> bool:
-        """Is `x` known to lie in the set? None stands for the whole space."""
-        members = (k for k, unknown in enumerate(self.unknowns) if unknown.within is omega)
-        return omega is None or any(x.terms == {k: 1} for k in members)
+        """Is `x` one of the points that were made in the set? None stands for the whole space."""
+        return omega is None or any(x.terms == u.vector and u.within is omega for u in x.terms)
+
+
+def _nearly_equal(x: Sum, y: Sum) -> bool:
+    if x.keys() != y.keys():
+        return False
+    shares = (y[unknown] / weight - 1 for unknown, weight in x.items())
+    return all(not isinstance(share, Ratio) and abs(share) <= SAME for share in shares)
 
 
 class AnySet:
@@ -89,13 +70,13 @@ class AnySet:
 
     name = "any set"
 
-    def project(self, x: Any) -> Any:
+    def project(self, x: Vector) -> Vector:
         """The point of the set that is nearest to the symbolic point `x`."""
         if not isinstance(x, Vector):
             raise NotCovered(f"AnySet projects symbolic points only, but this one is {x!r}")
         if x.owner.lies_in(x, self):
             return x.copy()
-        return x.owner.vector(x.owner.unknown_at(x, "projection", self)).times(1, x.doubt)
+        return x._made(Vector, x.owner.unknowns[x.owner.unknown_at(x, "projection", self)].vector)
 
     def __repr__(self) -> str:
         return "AnySet()"

@@ -1,37 +1,53 @@
-"""Certificates and counterexamples in words, with the reader's own names for the points."""
+"""Theorems and counterexamples in words, with the reader's own names for the points."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from fractions import Fraction
 from typing import Any
 
 from optlib._display import printable
-from optlib.symbolic._anyfunction import AnyFunction, constants_of
-from optlib.symbolic._facts import Fact
-from optlib.symbolic._numbers import Number, exact
-from optlib.symbolic._ranges import in_letters, letter, range_of
-from optlib.symbolic._refutation import Counterexample
-from optlib.symbolic._search import symbols_in
-from optlib.symbolic._space import Space
-from optlib.symbolic._symbols import Symbol, Vector
-from optlib.symbolic._translation import unknowns_in
-from optlib.symbolic._verifier import Certificate
+from optlib.symbolic._notation import bare, ends_of, in_letters, letter
+from optlib.symbolic._symbols import Vector
+from optlib.symbolic.kernel._numbers import Free, Number, Ratio, letters_of, quotient
+from optlib.symbolic.kernel._signs import Condition, range_of
+from optlib.symbolic.kernel._terms import ONE, Measure, Product, Sum, Term, Unknown, Value
+from optlib.symbolic.kernel._theorems import Certificate, Claim, Fact, Lemma, Source, Theorem
+from optlib.symbolic.refute._example import Example
+from optlib.symbolic.refute._solver import written
 
-LONGEST_SQUARES = 50  # characters, in a table
+LONGEST = 50  # characters of a formula in a table
+RELATIONS = {">=": "≥", ">": ">", "==": "="}
+FACTS = {
+    "tangent": "tangent from {} to {}",
+    "upper_parabola": "upper parabola from {} to {}",
+    "lower_parabola": "lower parabola from {} to {}",
+    "smooth": "smoothness between {} and {}",
+    "minimum": "f({}) ≥ f*",
+    "optimality": "optimality of x* towards {}",
+    "gradient_bound": "gradient bound at {}",
+    "obtuse_angle": "obtuse angle at {} towards {}",
+    "cauchy_schwarz": "Cauchy–Schwarz for {} and {}",
+}
 
 
 @dataclass(frozen=True)
 class Proof:
-    """A certificate that the verifier has accepted, in words. It prints as a sum.
+    """A theorem of the kernel, in words. It prints as the sum that is its certificate.
 
     Attributes:
         facts: The weight and the name of each fact.
         squares: The weight and the vector of each square.
         constant: What remains, or "" for nothing.
-        assumes: True if one of the facts is a hypothesis of the line itself.
+        assumes: True if it rests on a hypothesis of the line itself.
         functions: The class that the proof covers, or "" if no function takes part.
         ranges: The letter and the range of each symbol, such as ``("β", "β > 0")``.
-        fixed: The same for each argument that was a plain number, such as ``("h", "h = 1")``.
+        fixed: The same for each argument that is not free, such as ``("y", "y = x")``.
         further: For how many other symbolic cases the same line was proved.
+        using: The conditions between numbers that the signs rest on.
+        where: The formula of each point that has been given a name, since it had none.
+        scope: All that the line was proved for, as the table says it.
+        is_whole: True if it was proved by induction, for every step of a method.
+        theorem: The theorem itself, for the first case. It is not pickled.
     """
 
     facts: tuple[tuple[str, str], ...] = ()
@@ -42,6 +58,11 @@ class Proof:
     ranges: tuple[tuple[str, str], ...] = ()
     fixed: tuple[tuple[str, str], ...] = ()
     further: int = 0
+    using: tuple[str, ...] = ()
+    where: tuple[str, ...] = ()
+    scope: str = ""
+    is_whole: bool = False
+    theorem: Theorem | None = field(default=None, compare=False)
 
     def _sum(self, squares: Sequence[str]) -> list[str]:
         facts = [_times(weight, f"[{name}]") for weight, name in self.facts]
@@ -54,42 +75,17 @@ class Proof:
     def summary(self) -> str:
         """The sum on one line, with long squares only counted; "" if everything cancels."""
         squares = self._squares()
-        if len("".join(squares)) > LONGEST_SQUARES:
+        if len("".join(squares)) > LONGEST:
             squares = ["a square" if len(squares) == 1 else f"{len(squares)} squares"]
         return " + ".join(self._sum(squares))
 
     def __repr__(self) -> str:
         total = "\n+ ".join(self._sum(self._squares())) or "0"
-        return printable(f"larger side − smaller side\n= {total}")
+        names = "".join(f"\nwhere {formula}" for formula in self.where)
+        return printable(f"larger side − smaller side\n= {total}{names}")
 
-
-def scope_of(f: Space, quantities: Sequence[Symbol]) -> dict[str, Any]:
-    """What a proof covers, in words: the class of functions, and the ranges of the symbols."""
-    beta, mu, bound = (None if c is None else exact(c)[0] for c in constants_of(f))
-    points = [f.unknowns[k].at for k in unknowns_in(f, quantities)]
-    parts = [*quantities, *(x for x in points if x is not None)]
-    symbols = symbols_in(dict(enumerate([beta, mu, bound])), *(part.terms for part in parts))
-    functions = ""
-    if isinstance(f, AnyFunction) and any(unknown.kind == "gradient" for unknown in f.unknowns):
-        kinds = []
-        if f.convex:
-            kinds.append(f"{_short(mu)}-strongly convex" if mu else "convex")
-        if beta:
-            kinds.append(f"{_short(beta)}-smooth")
-        functions = f"every {', '.join(kinds) or 'function'} f"
-        if bound:
-            functions += f" with ‖∇f‖ ≤ {in_letters(bound)}"
-        if bound and f.over:
-            functions += " on the set"
-    if any(unknown.within for unknown in f.unknowns):
-        functions += ", every closed convex set" if functions else "every closed convex set"
-    ranges = tuple((letter(symbol.name), range_of(symbol)) for symbol in symbols)
-    return {"functions": functions, "ranges": ranges}
-
-
-def _short(number: Number) -> str:
-    text = in_letters(number)
-    return f"({text})" if "/" in text or " " in text else text
+    def __getstate__(self) -> dict[str, Any]:
+        return vars(self) | {"theorem": None}
 
 
 def _times(weight: str, what: str) -> str:
@@ -99,54 +95,158 @@ def _times(weight: str, what: str) -> str:
 class Names:
     """Names for points: those of the reader's variables, or else formulas in them."""
 
-    def __init__(self, f: Space, variables: Mapping[str, Any]) -> None:
-        self.f = f
-        self.known = [
-            (letter(name), x.terms)
-            for name, x in variables.items()
-            if isinstance(x, Vector) and x.owner is f and not name.startswith("_")
-        ]
+    def __init__(self, *variables: Mapping[str, object]) -> None:
+        self.known: dict[Sum, str] = {}
+        self.introduced: list[str] = []  # the names that have been made up, with their formulas
+        for name, x in (item for scope in variables for item in scope.items()):
+            if isinstance(x, Vector) and x.terms and not name.startswith("_"):
+                self.known.setdefault(x.terms, letter(name))
 
-    def of(self, x: Vector) -> str:
-        """The name of a point."""
-        if x.terms == {0: 1}:
-            return "x*"
-        for name, terms in self.known:
-            if terms == x.terms:
-                return name
-        if list(x.terms.values()) == [1]:
-            (k,) = x.terms
-            unknown = self.f.unknowns[k]
-            if unknown.kind == "point":
-                return f"p{k}"
-            return f"{'∇f' if unknown.kind == 'gradient' else 'Π'}({self.of(unknown.at)})"
+    def number(self, number: Number) -> str:
+        return in_letters(number, self._measure)
+
+    def weight(self, number: Number) -> str:
+        return in_letters(number, self._measure, is_positive=True)
+
+    def bare(self, number: Number) -> str:
+        return bare(number, self._measure)
+
+    def _measure(self, measure: Measure) -> str:
+        return f"‖{self.of(measure.of)}‖" if measure.is_norm else f"({self.of(measure.of)})"
+
+    def _term(self, term: Term) -> str:
+        if isinstance(term, Value):
+            return f"f({self.point(term.gradient.at or Sum())})"
+        if isinstance(term, Product):
+            u, v = (self.of(unknown.vector) for unknown in term)
+            return f"‖{u}‖²" if term.u is term.v else f"⟨{u}, {v}⟩"
+        assert isinstance(term, Unknown)
+        if term.kind == "minimizer" or term.vector in self.known:
+            return "x*" if term.kind == "minimizer" else self.known[term.vector]
+        if term.at is None:
+            return f"p{term.index}"
+        return f"{'∇f' if term.kind == 'gradient' else 'Π'}({self.point(term.at)})"
+
+    def of(self, total: Sum) -> str:
+        """The name of a point, or the formula for a point or a scalar."""
+        if total in self.known and (len(total) > 1 or next(iter(total)).kind != "minimizer"):
+            return self.known[total]
         parts = []
-        for k in sorted(x.terms, key=lambda k: (x.terms[k] != 1, k == 0, k)):
-            minus = in_letters(x.terms[k]).startswith("−")
-            weight = in_letters(-x.terms[k] if minus else x.terms[k])
-            name = self.of(self.f.vector(k))
-            term = name + weight[1:] if weight.startswith("1/") else _times(weight, name)
-            parts += ["−" if minus else "+", term]
-        return " ".join(parts).removeprefix("+ ")
+        for term in sorted(total, key=lambda t: (total[t] != 1, _place(t))):
+            minus = self.number(total[term]).startswith("−")
+            weight = self.number(-total[term] if minus else total[term])
+            name = "" if term == ONE else self._term(term)
+            is_share = weight.startswith("1/") and name
+            text = name + weight[1:] if is_share else _times(weight, name) if name else weight
+            parts += ["−" if minus else "+", text]
+        return " ".join(parts).removeprefix("+ ") or "0"
 
-    def refutation(self, example: Counterexample) -> tuple[str, tuple[Any, Any], dict[str, Any]]:
-        """The counterexample in words, its two sides, and its points by name."""
-        point = {self.of(self.f.vector(k)): t for k, t in sorted(example.points.items())}
-        where = [*example.settings, *(f"{name} = {t}" for name, t in point.items())]
-        text = f" on {example.function}" if example.function else ""
-        text += f", for {', '.join(where)}" if where else ""
-        return text, (example.lhs, example.rhs), point
+    def point(self, x: Sum) -> str:
+        """The same, but a point with a long formula and no name gets one."""
+        if len(text := self.of(x)) > LONGEST / 2:
+            self.known[x] = letter(f"u_{len(self.introduced) + 1}")
+            self.introduced.append(f"{self.known[x]} = {text}")
+        return self.known.get(x, text) if len(x) > 1 else text
 
-    def proof(self, weighted: Sequence[tuple[Number, Fact]], certificate: Certificate) -> Proof:
-        """The certificate in words. What a lemma brings with it stays inside the lemma."""
-        own = len(certificate.squares) - sum(len(fact.proof.squares) for _, fact in weighted)
-        constant = certificate.constant - sum(w * fact.proof.constant for w, fact in weighted)
-        facts = [
-            (in_letters(weight), fact.wording.format(*map(self.of, fact.points)))
-            for weight, fact in weighted
+    def condition(self, number: Number, relation: str) -> str:
+        """A condition with its negative terms on the right, as in ``L ≥ μ``."""
+        if isinstance(number, Ratio):
+            plus = number.above.ring.dtype({p: c for p, c in number.above.items() if c > 0})
+            left, right = (
+                quotient(number.letters, *part.cancel(number.below))
+                for part in (plus, plus - number.above)
+            )
+            if not letters_of(left):
+                mirrored = {">=": "≤", ">": "<", "==": "="}[relation]
+                return f"{self.bare(right)} {mirrored} {self.bare(left)}"
+            return f"{self.bare(left)} {RELATIONS[relation]} {self.bare(right)}"
+        return f"{number} {RELATIONS[relation]} 0"
+
+    def _source(self, source: Source) -> str:
+        if isinstance(source, Fact):
+            points = source.points[:2] if source.name == "cauchy_schwarz" else source.points
+            return FACTS[source.name].format(*map(self.point, points))
+        if isinstance(source, Claim):
+            return source.name or "this case"
+        assert isinstance(source, Lemma)
+        reason = source.theorem.statement.conclusion.name or "a line"
+        return source.wording.format(*map(self.point, source.about)) or f"proved above: {reason}"
+
+    def counterexample(
+        self, example: Example, letters: Sequence[Any]
+    ) -> tuple[str, dict[str, Any]]:
+        """The counterexample in words, and its points by name."""
+        point = {self.of(unknown.vector): x for unknown, x in example.points.items()}
+        where = [
+            f"{letter(x.name)} = {_short(example.values[x])}"
+            for x in letters
+            if isinstance(x, Free)
         ]
-        squares = [(in_letters(w), self.of(vector)) for w, vector in certificate.squares[:own]]
-        assumes = any(rule == "given" for _, rule, _ in certificate.facts)
+        if example.is_exact and example.sets:
+            where.append("Ω = [−1, 1]")
+        where += [f"{name} = {x if example.is_exact else written(x)}" for name, x in point.items()]
+        if not example.is_exact:
+            point = {"f": example.objective, **point}
+            point |= {"omega": omega for omega in list(example.sets.values())[:1]}
+        return example.words + (f", for {', '.join(where)}" if where else ""), point
+
+    def proof(self, theorem: Theorem, granted: Sequence[Claim] = ()) -> Proof:
+        """A theorem in words. The hypotheses `granted` are the prover's, and not the line's."""
+        certificate = _certificate(theorem)
+        # The definition of a measure is 0, so the sum can do without it.
+        weighted = [pair for pair in certificate.sources if not isinstance(pair[1], Measure)]
+        sources = [source for _, source in weighted]
+        hypotheses = theorem.statement.hypotheses
+        using = [h.name for h in hypotheses if h.name and h not in sources]
+        if isinstance(theorem.proof[0], Theorem) and not theorem.recurrence:
+            using.append("two cases, of which this is the first")
+        for lemma in (
+            t
+            for t in theorem.proof[1:]
+            if isinstance(t, Theorem) and not t.statement.conclusion.name
+        ):
+            if isinstance(theorem.proof[0], Certificate):
+                facts = (s for _, s in _certificate(lemma).sources if isinstance(s, Fact | Lemma))
+                using += map(self._source, facts)
+        assumes = any(h not in granted for h in hypotheses)
+        for x in (x for x in theorem.statement.contents[1] if isinstance(x, Free)):
+            for end, text in zip(range_of(x), ends_of(x), strict=True):
+                if end in theorem.ranges and _is_restated(end, theorem.statement.conclusion):
+                    using.append(f"assumed: {text}")
+                    assumes = True
+                elif end in theorem.ranges and len(letters_of(end.number)) > 1:
+                    using.append(text)
         return Proof(
-            tuple(facts), tuple(squares), in_letters(constant) if constant else "", assumes
+            facts=tuple((self.weight(w), self._source(source)) for w, source in weighted),
+            squares=tuple((self.weight(w), self.of(vector)) for w, vector in certificate.squares),
+            constant=self.weight(certificate.constant) if certificate.constant else "",
+            assumes=assumes,
+            using=tuple(dict.fromkeys(using)),
+            where=tuple(self.introduced),
+            is_whole=theorem.recurrence is not None,
+            theorem=theorem,
         )
+
+
+def _short(value: Fraction) -> str:
+    return str(value) if value.denominator < 10**9 else f"{float(value):.4g}"
+
+
+def _place(term: Term) -> tuple[bool, ...] | tuple[int, ...]:
+    unknowns = (term,) if isinstance(term, Unknown) else tuple(term)
+    return (not unknowns, *(n for u in unknowns for n in (u.kind == "minimizer", u.index)))
+
+
+def _certificate(theorem: Theorem) -> Certificate:
+    """That of the last part of an induction, or of the first of two cases."""
+    proof = theorem.proof[::-1] if theorem.recurrence else theorem.proof
+    return _certificate(proof[0]) if isinstance(proof[0], Theorem) else proof[0]
+
+
+def _is_restated(end: Condition, claim: Claim) -> bool:
+    """Is the claim just an end of a range, and more than the sign of a letter?"""
+    number = claim.quantity.number
+    if not number or not isinstance(end.number, Ratio) or len(end.number.above) == 1:
+        return False
+    share = number / end.number
+    return isinstance(share, Fraction) or len(share.above) == len(share.below) == 1

@@ -4,7 +4,7 @@ import pytest
 
 from optlib import checks
 from optlib.symbolic import AnyFunction, AnySet, Maximum, any_number
-from optlib.symbolic._semidefinite import SolverError
+from optlib.symbolic.worst._semidefinite import SolverError
 from optlib.symbolic._symbols import NotCovered
 from optlib.vectors import dot, sq
 

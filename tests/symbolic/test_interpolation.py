@@ -3,7 +3,7 @@ import pytest
 from scipy.optimize import linprog
 
 from optlib.sets import Simplex
-from optlib.symbolic._interpolation import Envelope, Hull
+from optlib.symbolic.worst._interpolation import Envelope, Hull
 from optlib.vectors import sq
 
 

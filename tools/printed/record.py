@@ -8,6 +8,7 @@ import random
 from collections import ChainMap, defaultdict
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from functools import partial
 from types import CodeType, FrameType, ModuleType
 from typing import Any
 from unittest import mock
@@ -15,7 +16,6 @@ from unittest import mock
 import numpy as np
 
 from optlib import checks
-from optlib.checks import _chain
 from optlib.checks._rounding import Rounded, plain
 from optlib.vectors import EPS
 
@@ -93,21 +93,26 @@ def _one_by_one(case: Case) -> list[Case]:
     return []
 
 
-class Recorder:
+class Recorder(checks.Observer):
     """One notebook's namespace. Figures, refutations and symbolic proofs are passed over."""
 
     def __init__(self) -> None:
         self.namespace: dict[str, Any] = {"__name__": "__main__"}
         self._rows: dict[Any, Row] = {}
         self._wrapped = False
-        self._compare_lines, self._verify = _chain.compare_lines, checks.verify
+        self._verify = checks.verify
+        at_steps = {name: getattr(checks, name) for name in ("at_every_step", "at_first_step")}
+        self._stand_ins = {name: partial(self._on_runs, real) for name, real in at_steps.items()}
+        self._stand_ins["by_induction"] = partial(self._on_runs, checks.by_induction)
 
     def run(self, source: str, name: str) -> tuple[list[Row], str]:
         """The rows that a cell checks, and its error if it has one."""
         self._rows, shown, error = {}, None, ""
         with (
-            mock.patch.object(_chain, "compare_lines", self._record),
-            mock.patch.multiple(checks, verify=self._sampled, must_fail=_nothing),
+            checks.observing(self),
+            mock.patch.multiple(
+                checks, verify=self._sampled, must_fail=_nothing, **self._stand_ins
+            ),
             mock.patch.multiple("optlib.plots", figure=_nothing, explore=_nothing),
             contextlib.redirect_stdout(io.StringIO()),
         ):
@@ -140,6 +145,13 @@ class Recorder:
         finally:
             self._wrapped = False
 
+    def _on_runs(self, real: Callable[..., checks.Report], *given: Any, **named: Any) -> Any:
+        self._wrapped = True
+        try:
+            return real(*given, **named)
+        finally:
+            self._wrapped = False
+
     def _variables(self, frames: list[FrameType]) -> ChainMap[str, Any]:
         local = [dict(frame.f_locals) for frame in frames if frame.f_locals is not self.namespace]
         functions = {name: x for name, x in self.namespace.items() if callable(x)}
@@ -150,13 +162,13 @@ class Recorder:
         }
         return ChainMap(*local, used, functions)
 
-    def _record(self, first: Any, lines: Any, options: Any) -> checks.Report:
-        report = self._compare_lines(first, lines, options)
+    def written(self, claims: Sequence[checks.Claim]) -> None:
+        options = claims[0].options
         frames, frame = [], inspect.currentframe()
         while frame := frame and frame.f_back:
             frames += [frame] if frame.f_globals is self.namespace else []
         if not frames:
-            return report
+            return
         code, variables = frames[0].f_code, self._variables(frames)
         source = code.co_filename + (f", {code.co_name}" if code.co_name[0] != "<" else "")
         scale, error = (
@@ -165,10 +177,10 @@ class Recorder:
         if self._wrapped:
             scale, error = scale.max(), error.max()
         slack = 4 * (checks.ROUNDING * EPS * scale + error)
-        sides = [first, *(line[1] for line in lines)]
-        for end, line in enumerate(report.lines, 1):
+        sides = [claims[0].lhs, *(claim.rhs for claim in claims)]
+        for end, line in enumerate(claims, 1):
             for start in range(end):
-                if relation := _joint([other.relation for other in report.lines[start:end]]):
+                if relation := _joint([other.relation for other in claims[start:end]]):
                     label = line.label if start + 1 == end else ""
                     key = code, frames[0].f_lasti, start, end, line.label, relation, line.reason
                     row = self._rows.setdefault(key, Row(label, relation, line.reason, source))
@@ -177,7 +189,6 @@ class Recorder:
                         row.cases.append(
                             Case(*pair, variables, self.namespace, slack, self._wrapped)
                         )
-        return report
 
     def _number_as_shown(self, table: checks.Report) -> None:
         """The sum of two tables numbers the second on from the first, and the reader sees that."""

@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from optlib.symbolic._interpolation import Envelope, Hull, Pieces
-from optlib.symbolic._semidefinite import Program, Solution, SolverError
+from optlib.symbolic.worst._interpolation import Envelope, Hull, Pieces
+from optlib.symbolic.worst._semidefinite import Program, Solution, SolverError
 from optlib.vectors import Array, dot, sq
 
 PROMISED = 1e-3  # the function attains the value to this share

@@ -8,15 +8,15 @@ from typing import Any, Literal
 from optlib._display import Table
 from optlib.objective import Objective
 from optlib.symbolic._anyfunction import AnyFunction
-from optlib.symbolic._coverage import require_covered
-from optlib.symbolic._instances import PROMISED, best_instance
-from optlib.symbolic._interpolation import Hull
-from optlib.symbolic._method import has_parameter, last_point
-from optlib.symbolic._numbers import NotCovered
-from optlib.symbolic._semidefinite import SolverError, shown
 from optlib.symbolic._space import AnySet
 from optlib.symbolic._symbols import Scalar, Vector
-from optlib.symbolic._translation import Realization, Translation
+from optlib.symbolic.kernel._numbers import NotCovered
+from optlib.symbolic.worst._coverage import require_covered
+from optlib.symbolic.worst._instances import PROMISED, best_instance
+from optlib.symbolic.worst._interpolation import Hull
+from optlib.symbolic.worst._method import has_parameter, last_point
+from optlib.symbolic.worst._semidefinite import SolverError, shown
+from optlib.symbolic.worst._translation import Realization, Translation
 from optlib.vectors import Array, as_positive, is_count, sq
 
 MAX_STEPS = 50
@@ -53,9 +53,9 @@ class WorstCase:
     ) -> None:
         self._unit, self._about = unit, about
         self._is_finite = f.over is None or f.lipschitz is not None
-        self._translation = Translation(f, [goal, *bounds])
-        self._form = self._translation.form(goal / unit)
-        self._bounds = [self._translation.form(bound) for bound in bounds]
+        self._translation = Translation(f._function, [scalar.terms for scalar in (goal, *bounds)])
+        self._form = self._translation.form((goal / unit).terms)
+        self._bounds = [self._translation.form(bound.terms) for bound in bounds]
         self._program = self._translation.program(self._bounds[0])
         try:
             self._found = found = self._program.maximize(self._form, self._bounds)

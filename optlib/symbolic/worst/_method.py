@@ -5,9 +5,11 @@ from collections.abc import Callable, Iterator
 from typing import Any, NoReturn
 
 from optlib.symbolic._anyfunction import AnyFunction
-from optlib.symbolic._coverage import require_point, require_room
-from optlib.symbolic._numbers import NotCovered
 from optlib.symbolic._symbols import Vector, refuse
+from optlib.symbolic.kernel._numbers import NotCovered
+from optlib.symbolic.worst._coverage import require_point, require_room
+
+COVERED = "A worst case needs fixed steps: no line search and no adaptive restart"
 
 
 class _Oracle:
@@ -19,9 +21,9 @@ class _Oracle:
             self.lipschitz = f.lipschitz
 
     def grad(self, x: Any) -> Any:
-        require_point(x)
         g = self._f.grad(x)
-        require_room(self._f)
+        require_point(x.terms)
+        require_room(self._f.unknowns)
         return g
 
     def value(self, x: Any) -> NoReturn:
@@ -53,7 +55,9 @@ def _next_state(iterates: Iterator[Any], step: int) -> Any:
         refusal = error if isinstance(error, NotCovered) else error.__context__
         if not isinstance(refusal, NotCovered):
             raise
-        raise NotCovered(f"step {step}: {refusal}").with_traceback(error.__traceback__) from None
+        raise NotCovered(f"step {step}: {refusal}. {COVERED}").with_traceback(
+            error.__traceback__
+        ) from None
 
 
 def last_point(
@@ -77,7 +81,7 @@ def last_point(
             raise ValueError(f"output is {output!r}, but the method yields {names}")
     if not isinstance(state[output], Vector):
         raise ValueError(f"output must name a point, but {output!r} is {state[output]!r}")
-    require_point(state[output])
+    require_point(state[output].terms)
     if any(unknown.within not in (None, f.over) for unknown in f.unknowns):
         raise NotCovered(
             "the method projects on a set that worst_case was not given. There can be one set: "

@@ -10,8 +10,8 @@ from typing import Any
 import numpy as np
 
 from optlib._display import rounded
-from optlib.symbolic._conditions import Assumptions, Points, conditions
-from optlib.symbolic._numbers import NotCovered
+from optlib.symbolic.kernel._numbers import NotCovered
+from optlib.symbolic.worst._conditions import Assumptions, Points, conditions
 from optlib.vectors import Array
 
 TOLERANCE = 1e-10  # what Clarabel aims at; `Solution.error` says what it reached
@@ -47,6 +47,26 @@ def load_solver() -> Any:
             'repository, run: pip install ".[worst-case]"'
         ) from error
     return clarabel
+
+
+def solved(cost: Array, A: Any, b: Array, sizes: tuple[int, int, int], refine: bool = True) -> Any:
+    """Clarabel's least ``cost @ x``, where ``b - A @ x`` has three parts of these `sizes`.
+
+    The first is 0, the second is not negative, and the third is the triangle of a semidefinite
+    matrix with so many rows.
+    """
+    from scipy import sparse
+
+    clarabel = load_solver()
+    kinds = clarabel.ZeroConeT, clarabel.NonnegativeConeT, clarabel.PSDTriangleConeT
+    cones = [kind(size) for kind, size in zip(kinds, sizes, strict=True) if size]
+    settings = clarabel.DefaultSettings()
+    settings.verbose, settings.max_threads = False, 1
+    settings.tol_feas = settings.tol_gap_abs = settings.tol_gap_rel = TOLERANCE
+    settings.static_regularization_constant = 1e-7  # the default stalls two digits earlier
+    settings.iterative_refinement_enable = refine
+    quadratic = sparse.csc_array((cost.size, cost.size))
+    return clarabel.DefaultSolver(quadratic, cost, A, b, cones, settings).solve()
 
 
 def _sizes(points: Points, n: int, bound: Array, assumed: Assumptions) -> Array:
@@ -128,7 +148,7 @@ class Program:
         """
         from scipy import sparse
 
-        clarabel, entries = load_solver(), self._stretch.size
+        entries = self._stretch.size
         added = [*((bound, 1) for bound in bounds), *further]
         stated = self._conditions + [(self._row(other), limit, False) for other, limit in added]
         rows, limits, is_pair = map(np.array, zip(*stated, strict=True))
@@ -140,15 +160,8 @@ class Program:
             [sparse.csr_array(rows / largest[:, None]), -sparse.eye_array(entries, unknowns)], "csc"
         )
         b = np.concatenate([limits, np.zeros(entries)])
-        cones = [clarabel.NonnegativeConeT(len(rows)), clarabel.PSDTriangleConeT(self.n)]
-        settings = clarabel.DefaultSettings()
-        settings.verbose, settings.max_threads = False, 1
-        settings.tol_feas = settings.tol_gap_abs = settings.tol_gap_rel = TOLERANCE
-        settings.static_regularization_constant = 1e-7  # the default stalls two digits earlier
         # With a set, refining each linear solve costs up to half the time and gains no digit.
-        settings.iterative_refinement_enable = not self.assumed.sets
-        quadratic = sparse.csc_array((unknowns, unknowns))
-        found = clarabel.DefaultSolver(quadratic, cost, A, b, cones, settings).solve()
+        found = solved(cost, A, b, (0, len(rows), self.n), refine=not self.assumed.sets)
         x, z, s = np.array(found.x), np.array(found.z), np.array(found.s)
         if "Infeasible" in str(found.status) or not np.isfinite([*x, *z]).all():
             raise SolverError(f"the solver found no finite maximum (Clarabel: {found.status})")

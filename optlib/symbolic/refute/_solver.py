@@ -4,23 +4,21 @@ The solver only proposes a function and points. They are rounded to a few decima
 CPU gets the same ones, and count only if the line fails on that function well clear of rounding.
 """
 
-import random
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from fractions import Fraction
-from typing import Any
+from itertools import islice
 
 import numpy as np
 
 from optlib._display import rounded
-from optlib.symbolic._instances import Instance, instances
-from optlib.symbolic._numbers import NotCovered, exact, value_at
-from optlib.symbolic._ranges import setting
-from optlib.symbolic._refutation import _allowed
-from optlib.symbolic._search import symbols_in
-from optlib.symbolic._semidefinite import Program, SolverError
-from optlib.symbolic._symbols import ONE, Scalar, Vector
-from optlib.symbolic._translation import CONSTANTS, Realization, Translation, unknowns_in
+from optlib.symbolic._algebra import Values
+from optlib.symbolic.kernel._numbers import NotCovered
+from optlib.symbolic.kernel._terms import Measure, Sum, Unknown, contents
+from optlib.symbolic.kernel._theorems import Statement
+from optlib.symbolic.refute._example import Example, plain_values
+from optlib.symbolic.worst._instances import Instance, instances
+from optlib.symbolic.worst._semidefinite import Program, SolverError
+from optlib.symbolic.worst._translation import Realization, Translation
 from optlib.vectors import Array
 
 TRIALS = 12  # values of the symbols
@@ -29,65 +27,35 @@ CLEAR = 1e-7  # a violation counts above this share of its terms; rounding is ne
 SPARE = 1e-2  # the share that the solver leaves in each hypothesis, for the rounding to use up
 
 
-def solver_counterexample(
-    lhs: Any, relation: str, rhs: Any, given: Sequence[Scalar], name_of: Callable[[Vector], str]
-) -> tuple[str, tuple[float, float], dict[str, Any]] | None:
-    """A case where ``lhs relation rhs`` is false, while all `given` are positive.
-
-    Returns:
-        The case in words, the two sides, and its points by name, with the function as ``"f"`` and
-        the set as ``"omega"``. None if no case was found, or if the solver is not installed.
-    """
-    f, quantities = lhs.owner, [lhs, rhs, *given]
-    used = unknowns_in(f, quantities)
-    if not isinstance(lhs, Scalar) or not 0 < len(used) <= MOST_UNKNOWNS:
-        return None
-    weights = [quantity.terms for quantity in quantities]
-    weights += [f.unknowns[k].at.terms for k in used if f.unknowns[k].at is not None]
-    constants = (getattr(f, name, None) for name in CONSTANTS)
-    weights += [{0: exact(constant)[0]} for constant in constants if constant is not None]
-    symbols = symbols_in(*weights)
-    excesses = {"<": [lhs - rhs], ">": [rhs - lhs], "=": [lhs - rhs, rhs - lhs]}[relation[0]]
-    # A hypothesis on the symbols alone is decided exactly.
-    on_symbols = [q.terms[ONE] for q in given if set(q.terms) == {ONE}]
-    on_points = [q for q in given if set(q.terms) != {ONE}]
-
-    for values in _values(symbols):
+def counterexamples(statement: Statement) -> Iterator[Example]:
+    """Cases where the conclusion is false, while each hypothesis about points holds with room."""
+    claim = statement.conclusion
+    given = [h.quantity for h in statement.hypotheses if h.quantity.number is None]
+    unknowns, letters = contents([claim.quantity, *given])
+    if any(isinstance(x, Measure | Unknown) for x in (*letters, *claim.quantity)):
+        return
+    if not 0 < len(unknowns) <= MOST_UNKNOWNS:
+        return
+    excesses = [-claim.quantity, claim.quantity] if claim.relation == "==" else [-claim.quantity]
+    different = {tuple(v.items()): v for v in plain_values(statement, 5 * TRIALS)}
+    for values in islice(different.values(), TRIALS):
         try:
-            if any(value_at(weight, values) <= 0 for weight in on_symbols):
-                continue
-            translation = Translation(f, quantities, values)
+            translation = Translation(statement.function, [claim.quantity, *given], values)
             for excess in excesses:
-                if found := _confirmed(translation, excess, on_points):
-                    example, function = found
-                    points = {name_of(f.vector(k)): x for k, x in example.points.items()}
-                    where = [setting(symbol, values) for symbol in symbols]
-                    where += [f"{name} = {_written(x)}" for name, x in points.items()]
-                    case: dict[str, Any] = {"f": example.objective, **points}
-                    if example.sets:
-                        case["omega"] = next(iter(example.sets.values()))
-                    text = f"{function}, for {', '.join(where)}" if where else function
-                    return text, (example.at(lhs), example.at(rhs)), case
+                if found := _confirmed(translation, excess, given):
+                    yield _example(*found, values)
         except ImportError:
-            return None
+            return
         except (SolverError, NotCovered, ZeroDivisionError):
             continue
-    return None
 
 
-def _values(symbols: list[Any]) -> Iterator[dict[Any, Fraction]]:
-    """Different values for the symbols, the plainest first."""
-    choices = [_allowed(symbol) for symbol in symbols]
-    if all(choices):
-        rng = random.Random(0)
-        trials = [tuple(among[k % len(among)] for among in choices) for k in range(TRIALS // 2)]
-        trials += [tuple(map(rng.choice, choices)) for _ in range(10 * TRIALS)]
-        for trial in list(dict.fromkeys(trials))[:TRIALS]:
-            yield dict(zip(symbols, trial, strict=True))
+def _example(real: Realization, words: str, values: Values) -> Example:
+    return Example(words, values, real.points, real.at, real.objective, real.sets, is_exact=False)
 
 
 def _confirmed(
-    translation: Translation, excess: Scalar, given: Sequence[Scalar]
+    translation: Translation, excess: Sum, given: Sequence[Sum]
 ) -> tuple[Realization, str] | None:
     """The plainest of the solver's proposals on which `excess` and all `given` are positive."""
     forms = [(quantity, translation.form(quantity)) for quantity in (excess, *given)]
@@ -104,9 +72,7 @@ def _is_clear(terms: list[float], scale: float) -> bool:
     return sum(terms) > CLEAR * (scale + sum(map(abs, terms)))
 
 
-def _proposals(
-    translation: Translation, excess: Scalar, given: Sequence[Scalar]
-) -> Iterator[Instance]:
+def _proposals(translation: Translation, excess: Sum, given: Sequence[Sum]) -> Iterator[Instance]:
     """Instances near the largest violation: in few dimensions first, and with few decimals."""
     n = translation.n
     if n == 0:
@@ -139,7 +105,7 @@ def _proposals(
                     yield _rounded(instance.divided(1 + 2 * 10.0**-decimals), decimals)
 
 
-def _with_spare(program: Program, translation: Translation, given: Scalar) -> tuple[Array, float]:
+def _with_spare(program: Program, translation: Translation, given: Sum) -> tuple[Array, float]:
     form, constant = translation.form(given), translation.constant(given)
     return -form, constant - SPARE * (abs(constant) or program.scale(form))
 
@@ -156,14 +122,14 @@ def _rounded(instance: Instance, decimals: int) -> Instance:
     )
 
 
-def _written(numbers: Array, brackets: str = "()") -> str:
+def written(numbers: Array, brackets: str = "()") -> str:
     text = ", ".join(rounded(number, 6) for number in numbers).replace("-", "−")
     return text if len(numbers) == 1 else brackets[0] + text + brackets[1]
 
 
 def _described(translation: Translation, instance: Instance) -> str:
     """The function and the set in words. A smooth function on a line is given in full."""
-    has_function = any(unknown.kind == "gradient" for unknown in translation.f.unknowns)
+    has_function = any(unknown.kind == "gradient" for unknown in translation.column)
     if not (has_function or translation.sets):
         return ""
     if instance.dimension > 1 or not instance.program.assumed.smooth or translation.sets:
@@ -176,5 +142,5 @@ def _described(translation: Translation, instance: Instance) -> str:
     bends = [] if instance.curvature is not None else instance.h.bends()
     if not bends:
         return f" on the parabola of curvature {high if instance.curvature else low}"
-    where = " ∪ ".join(_written(np.array(ends), "[]") for ends in bends)
+    where = " ∪ ".join(written(np.array(ends), "[]") for ends in bends)
     return f" on the function of curvature {high} on {where} and {low} elsewhere, least at 0"

@@ -9,12 +9,12 @@ from typing import Any
 
 from optlib._display import rounded
 from optlib.objective import Objective
-from optlib.symbolic._coverage import require_covered, require_unshifted
-from optlib.symbolic._instances import best_instance
-from optlib.symbolic._interpolation import Hull
-from optlib.symbolic._semidefinite import SolverError
 from optlib.symbolic._symbols import Scalar, Vector
-from optlib.symbolic._translation import Realization, Translation
+from optlib.symbolic.worst._coverage import require_covered, require_unshifted
+from optlib.symbolic.worst._instances import best_instance
+from optlib.symbolic.worst._interpolation import Hull
+from optlib.symbolic.worst._semidefinite import SolverError
+from optlib.symbolic.worst._translation import Realization, Translation
 from optlib.vectors import Array
 
 ACCURACY = 1e-7  # the best claimed for a maximum, relative to its largest coefficient
@@ -61,7 +61,7 @@ class Maximum:
         """What a symbolic point, gradient or number is on `objective`: an array or a float."""
         if not isinstance(symbol, Scalar | Vector):
             raise TypeError(f"at takes a symbolic point or number, not {symbol!r}")
-        return self._example().at(symbol)
+        return self._example().at(symbol.terms, isinstance(symbol, Vector))
 
     def __getstate__(self) -> dict[str, Any]:
         return {"value": self.value, "error": self.error}  # symbols are not pickled
@@ -89,13 +89,13 @@ def maximum(f: Any, expression: Any, normalization: Any) -> Maximum:
                 f"the {name} must be built from the values and inner products of this function, "
                 f"but it is {scalar!r}"
             )
-    translation = Translation(f, named.values())
-    form, bound = translation.form(expression), translation.form(normalization)
+    translation = Translation(f._function, [expression.terms, normalization.terms])
+    form, bound = translation.form(expression.terms), translation.form(normalization.terms)
     require_covered(f, [expression, normalization])
     for name, scalar in named.items():
         require_unshifted(scalar, name)
-    constant = translation.constant(expression)
-    if translation.constant(normalization):
+    constant = translation.constant(expression.terms)
+    if translation.constant(normalization.terms):
         raise ValueError("the normalization is held to at most 1, and takes no constant term")
     if not bound.any():
         raise ValueError("the normalization is zero, so it bounds nothing")

@@ -1,0 +1,168 @@
+"""Run a check of one case on examples, each with a tolerance of its own."""
+
+import inspect
+import numbers
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from optlib.checks import _compare
+from optlib.checks._chain import calling
+from optlib.checks._claim import GIVEN, Claim, Key, observer
+from optlib.checks._inputs import Inputs
+from optlib.checks._proving import is_symbolic
+from optlib.checks._report import Line, Report
+from optlib.checks._rounding import Rounded, plain, tracked
+from optlib.checks._running import merged
+from optlib.checks._violation import Violation, place
+
+Case = Mapping[str, Any]
+Check = Callable[..., Report]
+ADVICE = (
+    "The sides differ by little more than rounding, which cannot be followed through math's "
+    "functions or np.array. Use NumPy's functions and np.stack, or pass the size of the terms that "
+    "cancel as scale="
+)
+
+
+def arguments_of(check: Check, case: Case) -> dict[str, Any]:
+    """The entries of a case that the check asks for."""
+    if not isinstance(case, Mapping):
+        raise TypeError(f"a case must be a dictionary of arguments, not {case!r}")
+    parameters = inspect.signature(check).parameters
+    for name, parameter in parameters.items():
+        if parameter.kind is parameter.VAR_KEYWORD:
+            return dict(case)
+        if name not in case and parameter.default is parameter.empty:
+            raise TypeError(f"the check takes {name}, but the case has only {', '.join(case)}")
+    return {name: case[name] for name in parameters if name in case}
+
+
+def claims_of(check: Check, arguments: Case) -> dict[Key, Claim]:
+    """The lines of one case and their hypotheses, unjudged. A reason may come twice."""
+    written: list[Claim] = []
+    with calling(written) as call:
+        report = check(**arguments)
+    outline = [(line.relation, line.reason) for line in call.lines]
+    if not isinstance(report, Report) or [(x.relation, x.reason) for x in report.lines] != outline:
+        raise TypeError("the check must return all its chains, in order and joined by +")
+    claims: dict[Key, Claim] = {}
+    for claim in written:
+        name = claim.relation, claim.reason, claim.label == GIVEN
+        claims[*name, sum(key[:3] == name for key in claims)] = claim
+    return claims
+
+
+def claims_on(check: Check, arguments: Case, inputs: Inputs) -> dict[Key, Claim]:
+    """The same for an example, whose floats keep track of their rounding."""
+    claims = claims_of(check, {name: inputs.wrapped(x) for name, x in arguments.items()})
+    for side in (side for claim in claims.values() for side in (claim.lhs, claim.rhs)):
+        if side is None or isinstance(side, str) or is_symbolic(side):
+            raise TypeError(f"an example needs numbers or arrays, but a side is {side!r}")
+    return claims
+
+
+def sample(check: Check, cases: Sequence[Case]) -> Report:
+    """The table of a check on examples."""
+    arguments = [arguments_of(check, case) for case in cases]
+    inputs, measuring = Inputs(), Inputs(measure=True)
+    claims = [claims_on(check, given, inputs) for given in arguments]
+    lines = []
+    for key in dict.fromkeys(key for found in claims for key in found):
+        column = {k: found[key] for k, found in enumerate(claims) if key in found}
+        try:
+            line = _compare_cases(list(column.values()))
+        except Violation:
+            for k in (k for k in list(column) if violation_in(column[k])):
+                claims[k] = claims_on(check, arguments[k], measuring)
+                column[k] = claims[k][key]
+                if violation := violation_in(column[k]):
+                    if violation.case is not None:
+                        violation.case, violation.cases = k, len(column)
+                    _describe(violation, cases[k], arguments[k])
+                    raise column[k].blame(violation) from None
+            line = _compare_cases(list(column.values()))
+        if line.label != GIVEN:
+            lines.append(line)
+            observer().judged(list(column.values()), "examples", _compare_cases)
+    return merged([Report(tuple(lines))])
+
+
+def violation_in(claim: Claim) -> Violation | None:
+    """What is wrong with one line in one case, if anything is."""
+    try:
+        _compare_cases([claim])
+    except Violation as violation:
+        return violation
+    return None
+
+
+def _compare_cases(claims: Sequence[Claim]) -> Line:
+    first = claims[0]
+    line = Line(first.relation, first.reason, 0, exact=True, label=first.label, fixed=first.fixed)
+    for exact in (True, False):
+        chosen = [claim for claim in claims if is_exact(claim) == exact]
+        if not chosen:
+            continue
+        entries = [_entries(claim, exact) for claim in chosen]
+        lhs, rhs, scale, error = (np.concatenate(part) for part in zip(*entries, strict=True))
+        if all(_is_zero(claim.lhs) for claim in chosen) and not exact:
+            lhs = np.array(0)
+        elif all(_is_zero(claim.rhs) for claim in chosen) and not exact:
+            rhs = np.array(0)
+        try:
+            found = _compare.compare(lhs, first.relation, rhs, first.reason, scale, error, None)
+        except Violation as violation:
+            violation.args = (violation.args[0].partition(" in case ")[0],)  # an entry, no case
+            violation.advice = violation.advice and ADVICE
+            raise
+        # A case with a vector on each side counts once, so scale the count of entries down.
+        drowned = len(chosen) * found.drowned // found.cases
+        line = line.merged(replace(found, cases=len(chosen), drowned=drowned))
+    return line
+
+
+def _is_zero(side: Any) -> bool:
+    return isinstance(side, int) and side == 0
+
+
+def is_exact(claim: Claim) -> bool:
+    """Are both sides made of integers and fractions?"""
+    sides = claim.lhs, claim.rhs
+    if any(isinstance(side, Rounded | float) for side in sides):
+        return False
+    return all(isinstance(e, numbers.Rational) for side in sides for e in np.ravel(plain(side)))
+
+
+def _entries(claim: Claim, exact: bool) -> list[Any]:
+    """The sides, the size of their terms and the stated error, one entry for each coordinate."""
+    if np.size(plain(claim.lhs)) == 0 or np.size(plain(claim.rhs)) == 0:
+        raise Violation("a side has no entries")
+    scale, error = (np.max(np.abs(plain(claim.options[key]))) for key in ("scale", "error"))
+    if exact:
+        lhs, rhs = (np.array(side, dtype=object) for side in (claim.lhs, claim.rhs))
+    else:
+        left, right = tracked(claim.lhs), tracked(claim.rhs)
+        lhs, rhs = left.value, right.value
+        scale = max(scale, np.max(left.magnitude), np.max(right.magnitude))
+    if lhs.ndim and rhs.ndim and lhs.shape != rhs.shape:
+        raise Violation(f"the sides have different shapes, {lhs.shape} and {rhs.shape}")
+    if not (lhs.ndim or rhs.ndim):
+        return [[lhs[()]], [rhs[()]], [scale], [error]]
+    return [part.ravel() for part in np.broadcast_arrays(lhs, rhs, scale, error)]
+
+
+def _describe(violation: Violation, case: Case, arguments: Case) -> None:
+    """Name the example, and add the case's numbers and points to the message."""
+    names = [x.name for x in arguments.values() if isinstance(getattr(x, "name", None), str)]
+    violation.source = str(case.get("name") or ", ".join(names))
+    violation.point = {
+        name: x
+        for name, x in arguments.items()
+        if isinstance(x, numbers.Real) or (isinstance(x, np.ndarray) and x.ndim == 1)
+    }
+    shortest = sorted(violation.point, key=lambda name: np.size(violation.point[name]))[:4]
+    shown = {name: x for name, x in violation.point.items() if name in shortest}
+    violation.args = (f"{violation.args[0]}{place(shown)}",)

@@ -1,0 +1,221 @@
+"""Take exact numbers apart, and find values of their letters that meet some conditions."""
+
+import math
+import random
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from decimal import Context, Decimal
+from fractions import Fraction
+from functools import lru_cache
+from typing import Any
+
+from optlib.symbolic.kernel._numbers import (
+    Letter,
+    Number,
+    Power,
+    Ratio,
+    Root,
+    common_letters,
+    denominator,
+    evaluated,
+    letters_in,
+    letters_of,
+    quotient,
+    root,
+    spread,
+)
+from optlib.symbolic.kernel._signs import Condition, Conditions
+
+# The searches try their ideas on long decimals, which round alike on every CPU.
+DECIMALS = Context(prec=90)
+NEGLIGIBLE = Decimal("1e-45")
+MOST_FACTORED = 400  # terms of a polynomial; beyond that, SymPy may take minutes
+
+
+@lru_cache(4096)
+def coefficients(number: Number, letter: Letter) -> list[Number]:
+    """The c₀, c₁, ... of a polynomial in `letter`, or an empty list if `number` is none."""
+    letters = common_letters(letters_of(number), (letter,))
+    if letter not in letters:
+        return []
+    (above, below), place = spread(number, letters), letters.index(letter)
+    if below.degree(place) > 0:
+        return []
+    parts = (above.coeff_wrt(place, n) for n in range(max(above.degree(place), 0) + 1))
+    return [quotient(letters, *part.cancel(below)) for part in parts]
+
+
+@lru_cache(1024)
+def factors(number: Number, roots: tuple[Letter, ...] = ()) -> tuple[Fraction, dict[Ratio, int]]:
+    """A constant, and the power of each factor. With both `roots`, L - μ has the factor √L - √μ."""
+    if not isinstance(number, Ratio):
+        return number, {}
+    letters = common_letters(number.letters, roots)
+    share, powers = Fraction(1), {}
+    for side, polynomial in zip((1, -1), spread(number, letters), strict=True):
+        too_long = len(polynomial) > MOST_FACTORED
+        constant, found = (1, [(polynomial, 1)]) if too_long else polynomial.factor_list()
+        share *= Fraction(int(constant)) ** side
+        powers |= {quotient(letters, p, p.ring.one): side * power for p, power in found}
+    return share, powers
+
+
+def tidied(number: Number, conditions: Conditions) -> Number:
+    """A number that is equal by the equalities, and shorter if that can be found.
+
+    A factor a + bs of the denominator, with a root s, cancels if a² - b²s² divides the numerator
+    times a - bs.
+    """
+    equalities, below = conditions.equalities, denominator(number)
+    above = conditions.reduced(number * below, equalities)
+    for factor, power in factors(below)[1].items():
+        for s in (x for x in factor.letters if isinstance(x, Root)):
+            c = coefficients(factor, s)
+            conjugate = c[0] - c[1] * s.number if len(c) == 2 else Fraction(0)
+            for _ in range(
+                power if (norm := conditions.reduced(factor * conjugate, equalities)) else 0
+            ):
+                shorter = conditions.reduced(above * conjugate, equalities) / norm
+                if not letters_of(denominator(shorter)):
+                    above, below = shorter, below / factor
+    return min(number, above / below, key=_length)
+
+
+def _length(number: Number) -> int:
+    return len(number.above) + len(number.below) if isinstance(number, Ratio) else 0
+
+
+def value_at(number: Number, values: Mapping[Letter, Any]) -> Any:
+    """The number for one value of each letter: all fractions, or all decimals."""
+    if not isinstance(number, Ratio):
+        return number
+    at = [values[letter] for letter in number.letters]
+    return evaluated(number.above, at) / evaluated(number.below, at)
+
+
+def as_decimal(value: Fraction | Decimal) -> Decimal:
+    """A long decimal. It is 0 if the value is no more than what rounding leaves."""
+    if isinstance(value, Fraction):
+        value = DECIMALS.divide(value.numerator, value.denominator)
+    return value if abs(value) > NEGLIGIBLE else Decimal(0)
+
+
+class Values(dict[Letter, Fraction]):
+    """Values of letters, from which those of roots and powers follow.
+
+    A root that is not rational gets 90 decimals, and then the values are no longer `exact`.
+    """
+
+    exact = True
+
+    def __missing__(self, letter: Letter) -> Fraction:
+        if isinstance(letter, Root):
+            self[letter] = self.root(value_at(letter.base, self))
+        elif isinstance(letter, Power) and self[letter.exponent].denominator == 1:
+            self[letter] = value_at(letter.base, self) ** self[letter.exponent].numerator
+        else:
+            raise KeyError(letter)
+        return self[letter]
+
+    def root(self, square: Fraction) -> Fraction:
+        if square < 0:
+            raise ArithmeticError("the root of a negative number")
+        if isinstance(rational := root(square), Fraction):
+            return rational
+        self.exact = False
+        return Fraction(math.isqrt(math.floor(square * 10**180)), 10**90)
+
+    def meet(self, value: Fraction, relation: str) -> bool:
+        """Is ``value relation 0``, as far as the accuracy of these values can tell?"""
+        if not self.exact and not as_decimal(value):
+            value = Fraction(0)
+        return value > 0 if relation == ">" else value == 0 or (value > 0 and relation == ">=")
+
+    def extended(self, letter: Letter, value: Fraction) -> "Values":
+        more = Values({**self, letter: value})
+        more.exact = self.exact
+        return more
+
+
+Chooser = Callable[[Letter, int], Fraction]  # for a letter and the count of its failures so far
+
+
+def draw(conditions: Conditions, letters: Sequence[Letter], choose: Chooser) -> Values | None:
+    """Values for `letters` that meet the conditions on them, or None if this attempt fails.
+
+    `choose` gives the distance from an end of what the linear conditions allow.
+    """
+    rules: dict[Letter, list[Condition]] = {letter: [] for letter in letters}
+    for condition in (c for c in conditions.known if isinstance(c, Condition)):
+        inside = [x for x in letters_in([condition.number]) if x in rules or not _follows(x)]
+        if inside and set(inside) <= rules.keys():
+            rules[inside[-1]].append(condition)
+    values = Values()
+    for letter, own in rules.items():
+        for value in _candidates(letter, own, values, choose):
+            if _meets(tried := values.extended(letter, value), own):
+                values = tried
+                break
+        else:
+            return None
+    return values
+
+
+def _follows(letter: Letter) -> bool:
+    return isinstance(letter, Root | Power)
+
+
+def _meets(values: Values, conditions: Sequence[Condition]) -> bool:
+    try:
+        return all(values.meet(value_at(c.number, values), c.relation) for c in conditions)
+    except (ArithmeticError, KeyError):
+        return False
+
+
+def _candidates(
+    letter: Letter, conditions: Sequence[Condition], values: Values, choose: Chooser
+) -> Iterator[Fraction]:
+    """The solutions of an equality, or else some values within the linear conditions."""
+    lows, highs = [], []
+    for number, relation in conditions:
+        number = number * denominator(number) if relation == "==" else number
+        try:
+            c = [value_at(part, values) for part in coefficients(number, letter)]
+            if relation == "==" and len(c) == 3:
+                width = values.root(c[1] ** 2 - 4 * c[2] * c[0])
+                yield from sorted(((s - c[1]) / (2 * c[2]) for s in (width, -width)), reverse=True)
+            elif relation == "==" and len(c) == 2:
+                yield -c[0] / c[1]
+            elif len(c) == 2:
+                (lows if c[1] > 0 else highs).append(-c[0] / c[1])
+        except (ArithmeticError, KeyError):
+            continue  # the letter stands under a root, or nothing can be solved for it
+    for failures in range(8):
+        t = choose(letter, failures)
+        if lows and highs:
+            yield max(lows) if t == -1 else (min(highs) + max(lows) * abs(t)) / (1 + abs(t))
+        elif lows or highs:
+            yield max(lows) + abs(t) if lows else min(highs) - abs(t)
+        else:
+            yield t
+
+
+def generic_values(conditions: Conditions, count: int) -> list[dict[Letter, Decimal]]:
+    """Up to `count` choices of values for the letters. At the first, nothing cancels by chance."""
+    letters = [x for x in conditions.known if isinstance(x, Letter)]
+    drawn = sorted((x for x in letters if not isinstance(x, Root)), key=lambda x: x.order)
+    rng, found = random.Random(0), []
+
+    def choose(_: Letter, failures: int) -> Fraction:
+        t = Fraction(rng.randint(5_000, 20_000), 10_007)
+        if found and not failures and rng.random() < 0.35:
+            return Fraction(rng.choice([0, -1]))  # an end of the range
+        if failures or found or attempt > 3:
+            t *= rng.choice([1, -1]) * Fraction(6) ** rng.randint(-2, 2)
+        return t
+
+    for attempt in range(40):  # noqa: B007 (choose reads it)
+        if (values := draw(conditions, drawn, choose)) is not None:
+            found.append({x: as_decimal(values[x]) for x in letters})
+        if len(found) == count:
+            break
+    return found

@@ -1,0 +1,85 @@
+"""All that a theorem covers, in words: the sentence that begins "Proved exactly for"."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+from optlib.symbolic._notation import bare, letter, written_range
+from optlib.symbolic._wording import LONGEST, Names, Proof
+from optlib.symbolic.kernel._facts import FunctionClass
+from optlib.symbolic.kernel._numbers import Free, Number
+from optlib.symbolic.kernel._terms import Sum, Unknown, contents
+
+Pairs = Sequence[tuple[str, str]]
+
+
+def with_scope(proof: Proof, fixed: Pairs = ()) -> Proof:
+    """The proof with what its theorem covers. `fixed` names the arguments that are no symbols."""
+    assert proof.theorem is not None
+    statement, recurrence = proof.theorem.statement, proof.theorem.recurrence
+    unknowns, letters = statement.contents
+    classes = [_class_of(statement.function, statement.has_minimizer)] if statement.function else []
+    classes += ["every closed convex set"] if any(unknown.within for unknown in unknowns) else []
+    state = recurrence.first.numbers if recurrence else ()  # these are the method's, and not free
+    free = [x for x in letters if isinstance(x, Free) and x not in state]
+    free.sort(key=lambda x: not (x.low or x.high))
+    ranges = [(letter(x.name), written_range(x)) for x in free]
+    points, tied = _free_and_tied([argument for argument in statement.arguments if argument[0]])
+
+    scope = ", ".join([*classes, *([f"all {', '.join(points)}"] if points else [])])
+    if ranges:
+        scope += f"{' and ' if scope else ''}all {', '.join(text for _, text in ranges)}"
+    scope = scope or "all points"
+    if settings := (*tied, *fixed):
+        scope += f", with {', '.join(text for _, text in settings)}"
+    described = replace(proof, functions=", ".join(classes), ranges=tuple(ranges), fixed=settings)
+    return replace(described, scope=scope)
+
+
+def _free_and_tied(arguments: Sequence[tuple[str, Sum]]) -> tuple[list[str], Pairs]:
+    """The arguments that are free points, and the formula for each one that is not free."""
+    names, points, others = Names(), [], []
+    for name, total in arguments:
+        point = next((u for u in total if isinstance(u, Unknown) and u.kind == "point"), None)
+        if point and total == point.vector and total not in names.known:
+            names.known[total] = letter(name)
+            points.append(letter(name) + (" in the set" if point.within else ""))
+        else:
+            others.append((letter(name), total))
+    tied, seen = [], set()
+    for name, total in others:
+        text = names.of(total) if total.number is None else names.bare(total.number)
+        if total.number is None and (len(text) > LONGEST or names.introduced):
+            sources = (names.of(u.vector) for u in contents([total])[0] if u.kind == "point")
+            text = f"a formula in {' and '.join(sources) or 'x*'}"
+            names.introduced.clear()
+        if text != name or total in seen:
+            tied.append((name, f"{name} = {text}"))
+        if total.number is None:
+            names.known.setdefault(total, name)
+        seen.add(total)
+    return points, tied
+
+
+def _class_of(f: FunctionClass, has_minimizer: bool) -> str:
+    def short(number: Number) -> str:
+        text = bare(number)
+        return f"({text})" if "/" in text or " " in text else text
+
+    kinds = []
+    if f.convex:
+        kinds.append(
+            f"{short(f.strong_convexity)}-strongly convex" if f.strong_convexity else "convex"
+        )
+    if f.smoothness:
+        kinds.append(f"{short(f.smoothness)}-smooth")
+    features = []
+    if f.lipschitz:
+        features.append(f"‖∇f‖ ≤ {bare(f.lipschitz)}")
+    if has_minimizer:
+        features.append("a minimizer x*")
+    text = f"every {', '.join(kinds) or 'function'} f"
+    return (
+        f"{text} with {' and '.join(features)}{' on the set' if f.over else ''}"
+        if features
+        else text
+    )

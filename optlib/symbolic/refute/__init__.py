@@ -1,0 +1,1 @@
+"""The searches for a counterexample: an exact one in one variable, or one from the solver."""

@@ -1,0 +1,54 @@
+"""Lines that hold norms, or products of values: what to say of those measures as plain numbers."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from fractions import Fraction
+
+from optlib.symbolic._algebra import coefficients
+from optlib.symbolic.kernel._terms import ONE, Measure, Sum, constant, contents
+from optlib.symbolic.kernel._theorems import Claim, Statement, Theorem
+
+
+def measures_of(statement: Statement) -> list[Measure]:
+    """The measures among a statement's letters."""
+    return [letter for letter in statement.contents[1] if isinstance(letter, Measure)]
+
+
+def with_measures_of(lemmas: Sequence[Theorem], statement: Statement) -> Statement:
+    """If a statement has measures, it gets those of the lemmas too, so that it can use them."""
+    letters = contents(theorem.statement.conclusion.quantity for theorem in lemmas)[1]
+    more = [("", constant(x.number)) for x in letters if isinstance(x, Measure)]
+    is_needed = more and measures_of(statement)
+    return replace(statement, arguments=(*statement.arguments, *more)) if is_needed else statement
+
+
+def about_measures(statement: Statement, lemmas: Sequence[Theorem]) -> Iterator[Claim]:
+    """Claims about the measures alone that may be true, and that the search for signs could use."""
+    measures = measures_of(statement)
+    if not measures:
+        return
+    for measure in (x for x in measures if not x.is_norm):
+        yield from (Claim(constant(measure.number * sign)) for sign in (1, -1))
+    for claim in [*statement.hypotheses, *(theorem.statement.conclusion for theorem in lemmas)]:
+        folded = _folded(claim.quantity, [measure.definition for measure in measures])
+        if folded.number and claim.quantity.number is None:
+            yield Claim(folded, claim.relation)
+    # A comparison a ≥ b of norms follows from that of their squares.
+    if number := statement.conclusion.quantity.number:
+        for measure in (x for x in measures if x.is_norm):
+            if len(c := coefficients(number, measure)) == 2:
+                difference = c[0] ** 2 - (c[1] * measure.number) ** 2
+                yield from (Claim(constant(difference * sign)) for sign in (1, -1))
+                break
+
+
+def _folded(quantity: Sum, definitions: list[Sum]) -> Sum:
+    """The quantity with as many of its terms as possible written as measures."""
+    while definitions:
+        zero, *definitions = definitions
+        if term := next((term for term in zero if term != ONE), None):
+            quantity, *definitions = (
+                total - zero * (total.get(term, Fraction(0)) / zero[term])
+                for total in (quantity, *definitions)
+            )
+    return quantity

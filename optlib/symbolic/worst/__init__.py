@@ -1,0 +1,1 @@
+"""The semidefinite program behind worst cases, and the functions that attain them."""
