@@ -7,12 +7,14 @@ from docutils import nodes
 from sphinx.application import Sphinx
 from sphinx.errors import ConfigError
 from sphinx.util import logging
+from sphinx.util.nodes import make_refnode
 
 logger = logging.getLogger(__name__)
 
 
 def read_table(app: Sphinx, config: Any) -> None:
-    lines = Path(app.srcdir, "book/moved.txt").read_text("utf-8").splitlines()
+    tables = sorted(Path(app.srcdir, "book").glob("moved*.txt"))
+    lines = [line for table in tables for line in table.read_text("utf-8").splitlines()]
     config.moved_anchors = [row for line in lines if (row := line.partition("#")[0].split())]
     for row in config.moved_anchors:
         if len(row) != 3:
@@ -26,6 +28,13 @@ def keep_anchors(app: Sphinx, doctree: nodes.document, here: str) -> None:
             continue
         if new in places:
             places[new]["ids"].append(old)
+        elif (other := new.partition("#")[0]) in app.env.titles:
+            title = nodes.Text(app.env.titles[other].astext())
+            link = make_refnode(app.builder, here, other, new.partition("#")[2] or None, title)
+            note = nodes.paragraph("", "This has moved to ", link, nodes.Text("."))
+            next(doctree.findall(nodes.section)).append(
+                nodes.container("", note, ids=[old], classes=["moved"])
+            )
         else:
             logger.warning(f"book/moved.txt sends {old} to {new}, which is not here", location=here)
 
