@@ -42,6 +42,7 @@ sphinx:
     - sphinx_exercise
     - sphinx_proof
   local_extensions:
+    book._ext.api: .
     book._ext.contents: .
     book._ext.downloads: .
     book._ext.dressing: .
@@ -49,6 +50,8 @@ sphinx:
     book._ext.execution: .
     book._ext.frames: .
     book._ext.moved: .
+    book._ext.reading_time: .
+    book._ext.reports: .
     book._ext.repository: .
     book._ext.statements: .
     book._ext.theme: .

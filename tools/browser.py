@@ -110,6 +110,11 @@ def unfold(page: Page) -> None:
     page.wait_for_timeout(400)  # the theme's transition
 
 
+def open_checks(page: Page) -> None:
+    """Unfold the table of every check."""
+    page.evaluate("document.querySelectorAll('.optlib-report').forEach((r) => (r.open = true))")
+
+
 def site_pages() -> list[str]:
     """The address of each page in the table of contents, relative to the site."""
     contents = (ROOT / "_toc.yml").read_text("utf-8")

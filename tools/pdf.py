@@ -5,7 +5,7 @@ import shutil
 from playwright.sync_api import Page
 
 from tools import ROOT, inspection
-from tools.browser import chromium, serve, unfold, visit
+from tools.browser import chromium, open_checks, serve, unfold, visit
 from tools.site import SITE
 
 FOOTER = '<div style="width:100%;text-align:center;font-size:8pt" class="pageNumber"></div>'
@@ -36,6 +36,7 @@ def main() -> None:
         page = browser.new_page(color_scheme="light")
         errors = visit(page, site, "whole.html")
         unfold(page)
+        open_checks(page)
         page.add_style_tag(path=ROOT / "tools/pdf.css")
         page.evaluate((ROOT / "tools/pdf.js").read_text("utf-8"))
         if faults := errors + inspection.maths_faults(page):

@@ -6,11 +6,11 @@ from itertools import groupby, pairwise
 from typing import Any
 
 from book._ext import markup
-from book._ext.evidence import output_text
+from book._ext.evidence import HELD, PROVED, output_text, rows_of
 from optlib.checks import MIME_TYPE
+from optlib.checks._report import COLUMNS
 
 STORED = ("text/plain", MIME_TYPE)  # what a notebook keeps of an output: its text, and its rows
-HELD = re.compile(r"^\S.* [≤≥=<>] .* (held|held exactly|proved|follows)$", re.MULTILINE)
 FOLDING = {"hide-input", "hide-cell", "remove-input", "remove-cell"}
 UNCHECKED = {"skip-execution", "raises-exception", "nbval-skip", "nbval-ignore-output"}
 
@@ -26,10 +26,21 @@ def printed_by(notebook: Any) -> list[list[tuple[str, str]]]:
     return [[(kind, "".join(map(text, outputs))) for kind, outputs in run] for run in runs]
 
 
+def verdicts_of(*cells: Any) -> set[str]:
+    """The verdicts in the tables that the cells store."""
+    return {row["verdict"] for cell in cells for row in rows_of(cell)}
+
+
+def has_bare_table(cell: Any) -> bool:
+    """True if a check's table is stored as text alone, where the rules cannot read it."""
+    bare = [output for output in cell.outputs if MIME_TYPE not in output.get("data", {})]
+    return " ".join(COLUMNS) in " ".join(output_text({"outputs": bare}).split())
+
+
 def is_check(cell: Any) -> bool:
     """True for a visible cell that calls a check and whose stored table says that a line held."""
     hidden = (FOLDING | {"remove-output", "hide-output"}) & set(cell.metadata.get("tags", []))
-    return not hidden and "checks." in cell.source and bool(HELD.search(output_text(cell)))
+    return not hidden and "checks." in cell.source and bool(verdicts_of(cell) & {*PROVED, *HELD})
 
 
 def storage_faults(notebook: Any) -> Iterator[str]:
@@ -46,11 +57,13 @@ def storage_faults(notebook: Any) -> Iterator[str]:
             yield f"code cell {number} stores an error or a warning"
         if any(set(o.get("data", {})) - set(STORED) for o in cell.outputs):
             yield f"code cell {number} stores more than text"
-        if re.search(r"^\S.* [≤≥=<>] .* no evidence$", text, re.MULTILINE):
+        if has_bare_table(cell):
+            yield f"code cell {number} has a table without its rows: display it, and refresh"
+        if "no evidence" in verdicts_of(cell):
             yield f"code cell {number} has a line that is drowned in every case"
         if text.startswith(("Figure: ", "Explorer: ")) and not tags & FOLDING:
             yield f"code cell {number} draws a figure, and is not folded"
-        if HELD.search(text) and tags & FOLDING:
+        if verdicts_of(cell) & {*PROVED, *HELD} and tags & FOLDING:
             yield f"code cell {number} is a check, and is folded"
 
 
@@ -82,7 +95,7 @@ def chapter_faults(notebook: Any) -> Iterator[str]:
     shown = "\n".join(map(output_text, notebook.cells))
     if not re.search(r"^(Figure|Explorer): ", shown, re.MULTILINE):
         yield "there is no figure"
-    if not re.search(r" fails$", shown, re.MULTILINE):
+    if "fails" not in verdicts_of(*notebook.cells):
         yield "no check is shown failing"
     if "\n## Summary\n" not in prose:
         yield "there is no summary"

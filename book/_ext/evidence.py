@@ -1,14 +1,17 @@
-"""Count the evidence for each statement, from the tables that its notebook stores."""
+"""Say what evidence each statement has, from the rows of the tables that its notebook stores."""
 
 import re
-from collections import Counter
 from collections.abc import Sequence
 from typing import Any
 
 from book._ext import markup
+from optlib.checks import MIME_TYPE
 
-ROW = re.compile(r"^\S.* [≤≥=<>] .* (proved|follows|held|held exactly|fails)$", re.MULTILINE)
-WORDS = {"proved": "proved", "follows": "from stated hypotheses", "held": "on examples"}
+Row = dict[str, Any]  # one of `Report.rows`
+
+WHOLE = "proved whole"
+PROVED, HELD = ("proved", "follows"), ("held", "held exactly")
+RELATION = re.compile(r"\\[lg]eq?(?![a-z])|[=<>]")
 
 
 def output_text(cell: Any) -> str:
@@ -18,28 +21,57 @@ def output_text(cell: Any) -> str:
     return "\n".join(map("".join, texts))
 
 
-def verdicts(cells: Sequence[Any]) -> dict[str, Counter[str]]:
-    """For each statement's label, how many lines were proved, follow or held.
+def rows_of(cell: Any) -> list[Row]:
+    """The rows of all the checks that a cell displayed."""
+    stored = (output.get("data", {}).get(MIME_TYPE) for output in cell.get("outputs", []))
+    return [row for report in stored if report for row in report["rows"]]
+
+
+def statements(cells: Sequence[Any]) -> list[tuple[markup.Box, list[Row]]]:
+    """Each statement, with the rows that count for it.
 
     A table counts for the statement or proof above it, unless a heading or a note comes between.
+    One that proves a claim by induction may also stand under a subheading of its own.
     """
-    found: dict[str, Counter[str]] = {}
-    latest, is_open = "", False
+    found: list[tuple[markup.Box, list[Row]]] = []
+    is_below = is_in_section = False
     for cell in cells:
-        box = markup.box_of(cell)
-        if box and box.kind in markup.STATEMENTS:
-            latest, is_open = box.label, True
-            found[latest] = Counter()
-        elif box:
-            is_open = box.kind == "proof" and bool(latest)
+        if box := markup.box_of(cell):
+            if box.kind in markup.STATEMENTS:
+                found.append((box, []))
+            is_below = is_in_section = bool(found) and box.kind in (*markup.STATEMENTS, "proof")
         elif cell["cell_type"] == "markdown":
-            is_open = is_open and not re.search(r"^#+ ", "".join(cell["source"]), re.MULTILINE)
-        elif is_open:
-            rows = ROW.findall(output_text(cell))
-            found[latest].update(row.split()[0] for row in rows if row != "fails")
+            levels = set(re.findall(r"^(#+) ", "".join(cell["source"]), re.MULTILINE))
+            is_below = is_below and not levels
+            is_in_section = is_in_section and not levels & {"#", "##"}
+        elif is_below or (is_in_section and any(row["whole"] for row in rows_of(cell))):
+            found[-1][1].extend(rows_of(cell))
     return found
 
 
-def in_words(counts: Counter[str]) -> str:
-    """Such as ``4 proved, 2 on examples``."""
-    return ", ".join(f"{counts[key]} {words}" for key, words in WORDS.items() if counts[key]) or "–"
+def is_one_relation(statement: markup.Box) -> bool:
+    """True if the statement ends in its only display, and that is one relation."""
+    parts = statement.body.split("$$")
+    if len(parts) != 3 or parts[2] or re.search(r"^\s*(?:[-*]|\d+\.|\(\w\)) ", parts[0], re.M):
+        return False
+    return len(RELATION.findall(parts[1])) == 1
+
+
+def in_words(statement: markup.Box, rows: Sequence[Row], part: str = "") -> str:
+    """The evidence of a statement. `part` says what is proved whole, if not all that it states.
+
+    It is whole if its claim was proved by induction, or if it is one relation and the row that
+    bears its number was proved.
+    """
+    verdicts = {row["verdict"] for row in rows}
+    is_sampled = not verdicts.isdisjoint(HELD)
+    if verdicts.isdisjoint(PROVED):
+        return "checked on examples" if is_sampled else "–"
+    claims = {row["verdict"] for row in rows if row["whole"] and row["label"] == "claim"}
+    own = {row["verdict"] for row in rows if row["label"] == statement.number} - {"fails"}
+    if not claims and not (own == {"proved"} and is_one_relation(statement)):
+        if is_sampled:
+            return "line by line, partly on examples"
+        return "line by line" + (", partly from stated hypotheses" if "follows" in verdicts else "")
+    words = f"{WHOLE} {part}".strip() + (", from stated hypotheses" if "follows" in claims else "")
+    return words + ("; some lines on examples only" if is_sampled else "")

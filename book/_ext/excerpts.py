@@ -16,10 +16,10 @@ _HEAVY = re.compile(r"<(pre|figure|script)\b.*?</\1>", re.DOTALL)  # not worth p
 
 
 def article_of(html: str) -> Any:
-    """A page's article, without its code, outputs and anchor marks."""
+    """A page's article, without its code, its outputs, and what the build adds to it."""
     found = re.search(r"<article\b.*</article>", html, re.DOTALL)
     article = BeautifulSoup(_HEAVY.sub("", found[0] if found else ""), "html.parser")
-    for node in article.select("div.cell, .headerlink"):
+    for node in article.select("div.cell, .headerlink, .moved, .reading-time"):
         node.extract()
     return article
 

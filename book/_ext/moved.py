@@ -1,5 +1,7 @@
 """Keep the old anchors that book/moved.txt lists, so that links from elsewhere still land."""
 
+import os
+import re
 from pathlib import Path
 from typing import Any
 
@@ -11,14 +13,27 @@ from sphinx.util.nodes import make_refnode
 
 logger = logging.getLogger(__name__)
 
+COMMENT = re.compile(r"(?<!\S)#.*")  # within a word, # begins an anchor
+
 
 def read_table(app: Sphinx, config: Any) -> None:
     tables = sorted(Path(app.srcdir, "book").glob("moved*.txt"))
     lines = [line for table in tables for line in table.read_text("utf-8").splitlines()]
-    config.moved_anchors = [row for line in lines if (row := line.partition("#")[0].split())]
+    config.moved_anchors = [row for line in lines if (row := COMMENT.sub("", line).split())]
     for row in config.moved_anchors:
         if len(row) != 3:
             raise ConfigError(f"book/moved.txt: {' '.join(row)!r} is not PAGE OLD NEW")
+
+
+def link_to(app: Sphinx, here: str, address: str) -> nodes.reference | None:
+    """A link to ``PAGE`` or ``PAGE#ANCHOR``, if there is such a page."""
+    page, _, anchor = address.partition("#")
+    if page in app.env.titles:
+        title = nodes.Text(app.env.titles[page].astext())
+        return make_refnode(app.builder, here, page, anchor or None, title)
+    if os.environ.get("BOOK_PREVIEW") and Path(app.srcdir, f"{page}.ipynb").is_file():
+        return nodes.reference("", page, refuri="#")  # a preview leaves most pages out
+    return None
 
 
 def keep_anchors(app: Sphinx, doctree: nodes.document, here: str) -> None:
@@ -28,9 +43,7 @@ def keep_anchors(app: Sphinx, doctree: nodes.document, here: str) -> None:
             continue
         if new in places:
             places[new]["ids"].append(old)
-        elif (other := new.partition("#")[0]) in app.env.titles:
-            title = nodes.Text(app.env.titles[other].astext())
-            link = make_refnode(app.builder, here, other, new.partition("#")[2] or None, title)
+        elif link := link_to(app, here, new):
             note = nodes.paragraph("", "This has moved to ", link, nodes.Text("."))
             next(doctree.findall(nodes.section)).append(
                 nodes.container("", note, ids=[old], classes=["moved"])

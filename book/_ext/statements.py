@@ -72,13 +72,13 @@ def collect(app: Sphinx, doctree: nodes.document) -> None:
     """Note the statements of a page, where Sphinx drops them with the page."""
     path = Path(app.env.doc2path(app.env.docname))
     cells = json.loads(path.read_text("utf-8"))["cells"] if path.suffix == ".ipynb" else []
-    counts = {label: evidence.in_words(c) for label, c in evidence.verdicts(cells).items()}
+    found = {box.label: (box, rows) for box, rows in evidence.statements(cells)}
     app.env.metadata[app.env.docname]["statements"] = [
         {
             key: node.get(key)
             for key in ("label", "enumerator", "realtype", "countertype", "heading")
         }
-        | {"evidence": counts.get(node.get("label", ""), "")}
+        | {"evidence": found.get(node.get("label", ""))}
         for node in doctree.findall(nodes.Element)
         if "enumerator" in node
     ]
@@ -107,13 +107,19 @@ class results_node(nodes.General, nodes.Element):
 
 
 class Results(SphinxDirective):
-    """``{results} book/gradient-method``: a table of the statements under the given paths."""
+    """``{results} book/gradient-method``: a table of the statements under the given paths.
 
+    A line ``LABEL: WORDS`` in its body says which part of that statement is proved whole.
+    """
+
+    has_content = True
     required_arguments = 1
     final_argument_whitespace = True
 
     def run(self) -> list[nodes.Node]:
-        return [results_node(folder=self.arguments[0])]
+        lines = (line.partition(":") for line in self.content if line.strip())
+        parts = {label.strip(): words.strip() for label, _, words in lines}
+        return [results_node(folder=self.arguments[0], parts=parts)]
 
 
 def order(statement: dict[str, Any]) -> list[tuple[int, Any]]:
@@ -132,18 +138,29 @@ def fill_results(app: Sphinx, doctree: nodes.document, here: str) -> None:
         ]
         if not found:
             logger.warning(f"there are no statements in {node['folder']}", location=node)
+        for label in sorted(node["parts"].keys() - {s["label"] for s in found}):
+            logger.warning(f"there is no statement {label} in {node['folder']}", location=node)
         rows: list[list[nodes.Node]] = []
         for s in sorted(found, key=order):
             name = nodes.Text(f"{s['realtype'].title()} {s['enumerator']}")
             link = make_refnode(app.builder, here, s["page"], s["label"], name)
-            texts = s["heading"], app.env.titles[s["page"]].astext(), s["evidence"]
-            rows.append([link, *map(nodes.Text, texts)])
-        titles = "Result", "Subject", "Chapter", "Lines checked"
+            words = evidence.in_words(*s["evidence"], node["parts"].get(s["label"], ""))
+            texts = s["heading"], app.env.titles[s["page"]].astext()
+            rows.append([link, *map(nodes.Text, texts), stressed(words)])
+        titles = "Result", "Subject", "Chapter", "By machine"
         header: list[nodes.Node] = [nodes.Text(text) for text in titles]
-        columns = [nodes.colspec(colwidth=width) for width in (20, 29, 29, 22)]
+        columns = [nodes.colspec(colwidth=width) for width in (19, 27, 27, 27)]
         head, body = nodes.thead("", row(header)), nodes.tbody("", *map(row, rows))
         group = nodes.tgroup("", *columns, head, body, cols=4)
         node.replace_self(nodes.table("", group, classes=["colwidths-given"]))
+
+
+def stressed(words: str) -> nodes.Node:
+    """The evidence, with "proved whole" in bold."""
+    if not words.startswith(evidence.WHOLE):
+        return nodes.Text(words)
+    rest = nodes.Text(words.removeprefix(evidence.WHOLE))
+    return nodes.inline("", "", nodes.strong("", evidence.WHOLE), rest)
 
 
 def row(cells: list[nodes.Node]) -> nodes.row:

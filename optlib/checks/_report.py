@@ -1,13 +1,11 @@
 """The table that a check returns: one row for each line of a proof."""
 
 import math
-import os
 from dataclasses import dataclass, replace
-from html import escape
-from pathlib import Path
 from typing import Any
 
-from optlib._display import aligned, html_cells, html_table, printable
+from optlib._display import aligned, printable
+from optlib.checks._html import as_html
 
 SYMBOLS = {"<=": "≤", ">=": "≥", "==": "=", "<": "<", ">": ">"}
 COLUMNS = ("line", "reason", "on examples", "verdict")
@@ -141,7 +139,7 @@ class Report:
             text = f"Proved exactly{',' if scope.startswith('by') else ''} {scope}."
         else:
             parts = [
-                f"{'lines' if len(labels) > 1 else 'line'} {', '.join(dict.fromkeys(labels))} {scope}"
+                f"line{'s' * (len(labels) > 1)} {', '.join(dict.fromkeys(labels))} {scope}"
                 for scope, labels in groups.items()
             ]
             text = f"Proved exactly: {'; '.join(parts)}."
@@ -183,30 +181,6 @@ class Report:
         return {MIME_TYPE: {"rows": self.rows}}
 
     def _repr_html_(self) -> str:
-        body = ""
-        for head, line in zip(self._heads(), self.lines, strict=True):
-            head = head.removeprefix(f"{UNNUMBERED} ")  # beside a relation it looks like a minus
-            count, *remarks = line._evidence()
-            small = f"<br><small>{'; '.join(remarks)}</small>" if remarks else ""
-            kind = line.verdict.split()[0] + (" noted" if line._note() else "")
-            body += f'<tr class="{kind}">{html_cells([head, line.reason])}'
-            body += f"<td>{count}{small}</td><td>{line.verdict}</td></tr>"
-            if line._note():
-                kind = "why" if line.failure else "certificate"
-                body += (
-                    f'<tr class="{kind}"><td></td><td colspan="3">{escape(line._note())}</td></tr>'
-                )
-        if scope := self._scope():
-            body += f'<tr class="scope"><td colspan="4">{escape(scope)}</td></tr>'
-        return html_table(COLUMNS, body, "check").replace(
-            "verdict</th>", f"verdict{_key()}</th>", 1
-        )
-
-
-def _key() -> str:
-    """A link to the book's key to these tables, for a notebook that lies within the book."""
-    for folder in ("", "../"):
-        if Path(folder, "preliminaries.ipynb").is_file():
-            page = "preliminaries.html" if os.environ.get("OPTLIB_SITE") else "preliminaries.ipynb"
-            return f' (<a href="{folder}{page}#reading-a-check">key</a>)'
-    return ""
+        # Beside a relation, the mark of a line with no number looks like a minus.
+        heads = (head.removeprefix(f"{UNNUMBERED} ") for head in self._heads())
+        return as_html(COLUMNS, list(zip(heads, self.lines, strict=True)), self._scope())

@@ -63,6 +63,16 @@ def opened(page, lab, file, height):
     return page.locator(".jp-Notebook:visible")
 
 
+def unfolds_a_check(notebook):
+    """A check shows as its one line, and not as its rows in JSON."""
+    check = notebook.locator(".jp-RenderedHTML > details.optlib-report", has_text="proved").first
+    expect(check.locator("summary")).to_be_visible()
+    expect(check.locator("table")).to_be_hidden()
+    check.locator("summary").click()
+    expect(check.locator("table")).to_be_visible()
+    expect(notebook.locator(".jp-RenderedJSON")).to_have_count(0)
+
+
 def test_a_chapter_reads_runs_and_keeps_its_solutions_folded(page, lab):
     notebook = opened(page, lab, CHAPTER, 14_000)
     solution = notebook.locator(
@@ -72,6 +82,7 @@ def test_a_chapter_reads_runs_and_keeps_its_solutions_folded(page, lab):
     expect(solution.last.locator("mjx-container").first).to_be_attached()
     expect(notebook.locator("strong", has_text="Definition 2.1")).to_be_visible()
     expect(notebook).to_contain_text("Run All")
+    expect(notebook.locator(".jp-RenderedText", has_text="verdict").first).to_be_visible()
     prose = notebook.locator(".jp-RenderedMarkdown")
     raw = re.compile(r"\$|\\[a-z]|\*\*|\]\(|\{[a-z:]+\}|</?[a-z]+[ >]")
     expect(prose.filter(has_text=raw)).to_have_count(0)
@@ -85,8 +96,9 @@ def test_a_chapter_reads_runs_and_keeps_its_solutions_folded(page, lab):
     output = code.locator("details > :not(summary)").first
     expect(output).to_be_attached()
     expect(output).to_be_hidden()
-    code.locator("summary").click()
+    code.locator("summary", has_text="Output of the solution").click()
     expect(output).to_be_visible()
+    unfolds_a_check(notebook)
     solution.first.locator("summary").first.click()
     expect(solution.first.locator("details p").first).to_be_visible()
 
@@ -112,7 +124,8 @@ def test_a_reference_opens_the_other_chapter(page, lab):
 
 def test_a_download_shows_its_figures_before_it_is_run_or_trusted(page, lab, built):
     shutil.copy(SITE / "_sources" / CHAPTER, lab[0] / "download.ipynb")
-    notebook = opened(page, lab, "download.ipynb", 2000)
+    notebook = opened(page, lab, "download.ipynb", 8000)
     for image in (".panel > img", ".legend img"):
         expect(notebook.locator(image).first).to_be_visible()
         assert notebook.locator(image).first.evaluate("image => image.naturalWidth") > 0
+    unfolds_a_check(notebook)

@@ -6,6 +6,7 @@ import nbformat
 import pytest
 from nbformat.v4 import new_code_cell, new_notebook, new_output
 
+from book._ext.evidence import rows_of
 from optlib.plots import Choice, Panel, Slider, explore
 from tools import ROOT, notebooks
 from tools.addresses import select
@@ -24,6 +25,7 @@ def test_the_site_publishes_the_stored_outputs_each_under_its_cell(built, path):
     fresh = nbformat.read(SITE / "_sources" / path.relative_to(ROOT), as_version=4)
     assert "text/html" in nbformat.writes(fresh)  # which only a run can have put there
     assert printed_by(stored) == printed_by(fresh)[1:]  # a download has its first cell to itself
+    assert [*map(rows_of, stored.cells)] == [*map(rows_of, fresh.cells)][1:]
 
 
 def test_a_changed_or_missing_output_is_noticed():

@@ -9,7 +9,7 @@ from playwright.sync_api import expect
 
 from tools import ROOT, inspection
 from tools.addresses import select
-from tools.browser import PHONE, resize, site_pages, unfold, visit
+from tools.browser import PHONE, open_checks, resize, site_pages, unfold, visit
 from tools.site import SITE
 
 
@@ -34,6 +34,7 @@ def test_page_reads_well_wide_and_on_a_phone(page, site, path):
     errors = visit(page, site, path)
     page.add_style_tag(content="* { transition: none !important }")  # or colours are met mid-fade
     unfold(page)
+    open_checks(page)
     assert inspection.weight(page, SITE) <= inspection.PAGE_BUDGET
     assert inspection.maths_faults(page) == []
     assert inspection.slider_faults(page) == []
@@ -76,7 +77,7 @@ def test_the_site_names_no_path_of_the_machine_that_built_it(site):
 
 def test_front_page_shows_inequality_check_and_picture_at_once(page, site):
     visit(page, site, "book/index.html")
-    for part in ("div.math", ".cell_input", ".optlib-table", ".plot"):
+    for part in ("div.math", ".cell_input", ".optlib-report > summary", ".plot"):
         expect(page.locator(f"article {part}").first).to_be_in_viewport(ratio=1)
 
 

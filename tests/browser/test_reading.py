@@ -1,12 +1,15 @@
-"""What helps a reader: previews, the switch for code, formulas on a phone, and the search."""
+"""What helps a reader: previews, checks that unfold, the switch for code, and the search."""
 
 import re
 
+import nbformat
 import pytest
 from playwright.sync_api import expect
 
-from tools import inspection
-from tools.browser import PHONE, WIDE, resize, visit
+from book._ext.reading_time import minutes
+from tools import ROOT, inspection, notebooks
+from tools.addresses import select
+from tools.browser import PHONE, WIDE, open_checks, resize, visit
 from tools.site import SITE
 
 RATE = "book/gradient-method/smooth-rate.html"
@@ -41,12 +44,76 @@ def test_focus_shows_it_too_on_a_page_without_formulas(page, site):
 
 def test_results_show_their_evidence(page, site):
     visit(page, site, "book/results.html")
-    row = page.get_by_role("row").filter(has=page.get_by_role("link", name="Lemma 2.9", exact=True))
-    expect(row).to_contain_text("5 proved")
+    for name, words in [
+        ("Theorem 2.10", "^proved whole"),
+        ("Lemma 2.9", "^(line by line|proved whole)$"),
+        ("Proposition 3.4", "^checked on examples$"),
+    ]:
+        row = page.get_by_role("row").filter(has=page.get_by_role("link", name=name, exact=True))
+        expect(row.get_by_role("cell").last).to_have_text(re.compile(words), use_inner_text=True)
+
+
+@pytest.mark.parametrize("viewport", [WIDE, PHONE], ids=["wide", "phone"])
+def test_a_check_is_one_line_that_unfolds_by_keyboard_and_a_failure_is_open(page, site, viewport):
+    visit(page, site, RATE)
+    resize(page, viewport)
+    check = page.locator(".optlib-report:has(tr.certificate)").first
+    expect(check.locator("summary")).to_contain_text(re.compile(r"proved|follow"))
+    expect(check.locator("table")).to_be_hidden()
+    check.locator("summary").press("Enter")
+    expect(check.locator("tr.certificate").first).to_be_visible()
+    check.locator("summary").press("Space")
+    expect(check.locator("table")).to_be_hidden()
+    expect(page.locator(".optlib-report tr.why").first).to_be_visible()
+
+
+def test_a_checks_table_leads_to_the_key(page, site):
+    visit(page, site, RATE)
+    open_checks(page)
+    page.get_by_role("link", name="key", exact=True).first.click()
+    expect(page).to_have_url(site + "book/preliminaries.html#reading-a-check")
+
+
+@pytest.mark.parametrize("without_code", [False, True])
+def test_on_paper_every_table_is_whole(page, site, without_code):
+    visit(page, site, RATE)
+    page.emulate_media(media="print")
+    page.evaluate(
+        "(on) => document.documentElement.classList.toggle('without-code', on)", without_code
+    )
+    rows = page.locator("article > section .optlib-report tr:not(.solution tr)")
+    assert set(rows.evaluate_all("(rows) => rows.map((row) => row.checkVisibility())")) == {True}
+
+
+@pytest.mark.parametrize("path", notebooks(), ids=lambda path: path.stem)
+def test_a_page_shows_its_reading_time_under_its_title(built, path):
+    page = (SITE / path.relative_to(ROOT)).with_suffix(".html")
+    (text,) = select(page, "//article//h1/following-sibling::*[1][@class='reading-time']/text()")
+    assert text.startswith(f"About {minutes(nbformat.read(path, 4).cells)} minute")
+
+
+@pytest.mark.parametrize(
+    ("name", "signature", "words"),
+    [
+        ("methods.nesterov", "(f, x, step=None, momentum=None)", "gradient step"),
+        ("methods.optimized_gradient", "(f, x)", "Kim and Fessler"),
+        ("methods.momentum.with_rule_1", "(f, x, q=0, theta_0=1)", "rule_1"),
+        ("methods.Method", "(start, step, points=None)", "one step"),
+        ("checks.by_induction", "(method, invariant, claim,", "every step"),
+        ("symbolic.AnyFunction.smoothness", "property smoothness", "constants"),
+    ],
+)
+def test_the_api_page_has_signatures_and_docstrings(built, name, signature, words):
+    page, entry = SITE / "book/api.html", f"//dt[@id='optlib.{name}']"
+    assert signature in "".join(select(page, f"{entry}//text()"))
+    assert words in "".join(select(page, f"{entry}/../dd//text()"))
 
 
 def test_the_switch_folds_all_code_and_is_remembered(page, site):
-    code, tables = page.locator("article .highlight:visible"), page.locator(".check:visible")
+    code, tables = (
+        page.locator("article .highlight:visible"),
+        page.locator(".optlib-report:visible"),
+    )
     visit(page, site, RATE)
     shown = tables.count()
     assert code.count() > 0 and shown > 0

@@ -6,8 +6,9 @@ import nbformat
 import pytest
 from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook, new_output
 
-from book._ext.evidence import ROW, in_words, output_text, verdicts
+from book._ext import evidence
 from book._ext.links import Targets
+from book._ext.reading_time import minutes
 from optlib import checks
 from tools import ROOT, notebooks
 from tools.structure import (
@@ -57,9 +58,32 @@ def test_the_lectures_visible_cells_hold_mathematics_and_no_bookkeeping():
     assert len(re.findall(r"\[[^\[\]]*:[^\[\]]*\]|np\.(?:roll|diff)|, None\]", code)) <= 30
 
 
-def test_the_lectures_have_150_proved_lines():
-    cells = [cell for path in LECTURES for cell in nbformat.read(path, as_version=4).cells]
-    assert ROW.findall("\n".join(map(output_text, cells))).count("proved") >= 150
+@pytest.mark.parametrize(
+    ("folder", "name"),
+    [
+        ("gradient-method", "Theorem 2.6"),
+        ("gradient-method", "Theorem 2.10"),
+        ("duality-gap", "Theorem 3.7"),
+        ("duality-gap", "Theorem 4.4"),
+        ("linear-coupling", "Lemma 8.1"),
+        ("linear-coupling", "Theorem III.E"),
+        ("momentum", "Theorem 5.1"),
+        ("momentum", "Theorem IV.M"),
+        ("momentum", "Theorem IV.N"),
+        ("beyond", "V.D"),
+    ],
+)
+def test_the_rate_is_proved_whole(folder, name):
+    chapters = [nbformat.read(path, 4).cells for path in CHAPTERS if path.parent.name == folder]
+    found = [found for cells in chapters for found in evidence.statements(cells)]
+    ((box, rows),) = [(box, rows) for box, rows in found if name in (box.name, box.number)]
+    assert any(row["whole"] for row in rows)
+    assert evidence.in_words(box, rows).startswith("proved whole")
+
+
+@pytest.mark.parametrize("path", notebooks(), ids=lambda path: path.stem)
+def test_no_chapter_takes_over_30_minutes(path):
+    assert minutes(nbformat.read(path, as_version=4).cells) <= 30
 
 
 def test_every_notebook_is_in_the_table_of_contents():
@@ -77,7 +101,11 @@ def proof():
 
 
 def code(source="checks.leq(1, 2)", shown=None, tags=(), count=1, **data):
-    data["text/plain"] = repr(checks.leq(1, 2)) if shown is None else shown
+    """A cell that shows a text or a report."""
+    shown = checks.leq(1, 2) if shown is None else shown
+    data["text/plain"] = str(shown)
+    if isinstance(shown, checks.Report):
+        data |= shown._repr_mimebundle_()
     cell = new_code_cell(source, execution_count=count, metadata={"tags": list(tags)})
     cell.outputs = [new_output("execute_result", data, execution_count=count)]
     return cell
@@ -105,8 +133,9 @@ def test_guard_rejects_a_statement_without_proof(kind):
         [new_code_cell("checks.leq(1, 2)")],
         [code("print(table)")],
         [code(tags=["hide-input"])],
-        [code(shown=repr(checks.must_fail(lambda: checks.leq(2, 1))))],
-        [code(shown=repr(checks.leq(1e-20, 2e-20, scale=1)))],
+        [code(shown=checks.must_fail(lambda: checks.leq(2, 1)))],
+        [code(shown=checks.leq(1e-20, 2e-20, scale=1))],
+        [code(shown=repr(checks.leq(1, 2)))],
         [statement(label="next"), proof(), code()],
         [proof(), code()],
         [new_markdown_cell('<a id="try"></a>**Exercise 1 (Try).** Do it.'), code()],
@@ -124,7 +153,9 @@ def test_guard_rejects_a_proof_without_a_check_that_ran(after):
         (code(tags=["nbval-skip"]), "exempt"),
         (code("# NBVAL_IGNORE_OUTPUT"), "exempt"),
         (code(**{"image/png": "AAAA"}), "more than text"),
-        (code(shown=repr(checks.leq(1e-20, 2e-20, scale=1))), "drowned"),
+        (code(shown=checks.leq(1e-20, 2e-20, scale=1)), "drowned"),
+        (code(shown=repr(checks.leq(1e-20, 2e-20, scale=1))), "without its rows"),
+        (code(tags=["hide-input"]), "is a check, and is folded"),
         (code(shown="Figure: a curve"), "not folded"),
     ],
 )
@@ -144,15 +175,13 @@ def test_guard_rejects_a_bare_chapter():
     assert len(faults(chapter_faults, statement(), proof(), code())) == 4
 
 
+def test_guard_wants_a_check_that_fails_and_not_the_word():
+    fault, refuted = "no check is shown failing", checks.must_fail(lambda: checks.leq(2, 1))
+    assert fault in faults(chapter_faults, code(shown="it fails"))
+    assert fault not in faults(chapter_faults, code(shown=refuted))
+
+
 def test_guard_rejects_code_before_the_first_picture():
     picture = code(shown="Figure: a curve", tags=["hide-input"])
     assert faults(reading_faults, code(shown="", tags=["hide-input"]), picture, code()) == []
     assert faults(reading_faults, code(), picture) == ["code shows before the first picture"]
-
-
-def test_evidence_counts_the_tables_below_a_proof_and_no_others():
-    proved = code(shown="1 ≤  why  none needed  proved\n2 =  why  none needed  proved")
-    later = [new_markdown_cell("## Break it"), code(), statement(label="next"), proof(), code()]
-    found = verdicts([statement(), proof(), proved, code(), *later])
-    assert in_words(found["mine"]) == "2 proved, 1 on examples"
-    assert in_words(found["next"]) == "1 on examples"

@@ -1,0 +1,82 @@
+"""What "Results by lecture" says of a statement is no more than its rows show."""
+
+import pytest
+from nbformat.v4 import new_code_cell, new_markdown_cell, new_output
+
+from book._ext.evidence import in_words, statements
+from optlib.checks import MIME_TYPE
+
+
+def statement(body="Then\n\n$$a \\le b.$$", label="mine"):
+    return new_markdown_cell(f'<a id="{label}"></a>**Lemma 1.1 (A name).** {body}')
+
+
+def table(*rows):
+    """Each row is ``LABEL:VERDICT``. That of a claim comes from an induction."""
+    pairs = (row.split(":") for row in rows)
+    stored = [dict(label=a, verdict=b, whole=a in ("start", "step", "claim")) for a, b in pairs]
+    return new_code_cell(outputs=[new_output("display_data", {MIME_TYPE: {"rows": stored}})])
+
+
+def said(*cells, part=""):
+    return [in_words(box, rows, part) for box, rows in statements(cells)]
+
+
+@pytest.mark.parametrize(
+    ("rows", "words"),
+    [
+        ([], "–"),
+        (["1:fails"], "–"),
+        (["1:held", "2:held exactly"], "checked on examples"),
+        (["1:proved", "2:proved", "–:fails"], "line by line"),
+        (["1:proved", "2:follows"], "line by line, partly from stated hypotheses"),
+        (["1:proved", "2:held exactly"], "line by line, partly on examples"),
+        (["start:proved", "step:proved", "claim:proved"], "proved whole"),
+        (["claim:proved", "claim:follows"], "proved whole, from stated hypotheses"),
+        (["claim:proved", "rate:held"], "proved whole; some lines on examples only"),
+        (["1:proved", "1.1:proved"], "proved whole"),
+        (["1.1:proved", "1.1:held"], "line by line, partly on examples"),
+        (["1.1:follows"], "line by line, partly from stated hypotheses"),
+    ],
+)
+def test_the_words_follow_the_rows(rows, words):
+    assert said(statement(), table(*rows)) == [words]
+
+
+@pytest.mark.parametrize(
+    "body",
+    [
+        "It holds.",
+        "$$a \\le b, \\quad c = d.$$",
+        "$$a \\le b.$$\n\nAnd so it converges.",
+        "$$a \\le b$$ and $$c \\le d.$$",
+        "Two things.\n\n1. It converges.\n2. Also $$a \\le b.$$",
+    ],
+)
+def test_one_row_is_not_the_whole_of_a_statement_that_says_more(body):
+    assert said(statement(body), table("1.1:proved")) == ["line by line"]
+
+
+def test_a_part_is_named_only_if_it_is_whole():
+    assert said(statement(), table("claim:proved"), part="at y") == ["proved whole at y"]
+    assert said(statement(), table("1:proved"), part="at y") == ["line by line"]
+
+
+def test_evidence_counts_the_tables_below_a_proof_and_no_others():
+    proof, heading = new_markdown_cell("**Proof.** So."), new_markdown_cell("## Break it")
+    first = [statement(), proof, table("1:proved"), heading, table("1:held")]
+    second = [statement(label="next"), proof, table("1:held")]
+    assert said(table("claim:proved"), *first, *second) == ["line by line", "checked on examples"]
+
+
+@pytest.mark.parametrize(
+    ("between", "words"),
+    [
+        ("### All at once", "proved whole"),
+        ("## Another method", "–"),
+        ("**Note.** Of a variant.", "–"),
+        ('<a id="try"></a>**Exercise 1.** Do it.', "–"),
+    ],
+)
+def test_an_induction_counts_only_within_the_section_of_its_statement(between, words):
+    assert said(statement(), new_markdown_cell(between), table("claim:proved")) == [words]
