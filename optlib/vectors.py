@@ -103,7 +103,7 @@ def root_of(number: Any) -> Any:
 
 
 def sqrt(number: Any) -> Any:
-    """The square root of a float or an array, and the exact one of a symbol or a square fraction."""
+    """The square root of a float or an array. That of a symbol or a square fraction is exact."""
     if hasattr(number, "free_symbols"):
         return number ** Fraction(1, 2)
     return root_of(number) if isinstance(number, numbers.Real) else np.sqrt(number)

@@ -67,17 +67,15 @@ def compare_lines(first: Any, lines: Sequence[Any], options: Mapping[str, Any]) 
 
     if call.claims is not None:
         call.claims += [claim.frozen() for claim in (*claims[0].hypotheses, *claims)]
-        checked = [Line(claim.relation, claim.reason, 0) for claim in claims]
+        checked = [claim.row() for claim in claims]
     else:
         try:
             checked = _proved(claims) if on_symbols else _compared(claims)
         except Violation as violation:
             if call.number == 1 and start is None and violation.label != GIVEN:
                 violation.label = ""  # a lone comparison is no line of a proof
+                violation._is_alone = on_symbols
             raise violation from None
-    checked = [
-        replace(x, label=c.label, fixed=c.fixed) for x, c in zip(checked, claims, strict=True)
-    ]
     call.lines += checked
     return Report(tuple(checked))
 
@@ -99,7 +97,7 @@ def _compared(claims: Sequence[Claim]) -> list[Line]:
         except Violation as violation:
             raise claim.blame(violation) from None
         if claim.label != GIVEN:
-            lines.append(line)
+            lines.append(replace(line, label=claim.label, fixed=claim.fixed))
             observer().judged([claim], "array", judge)
     return lines
 

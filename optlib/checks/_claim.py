@@ -38,7 +38,14 @@ class Claim:
     @property
     def hypotheses(self) -> list["Claim"]:
         """What its chain was `given`."""
-        return [Claim(*hypothesis, self.options) for hypothesis in self.options["given"]]
+        return [
+            Claim(a, relation, b, why, self.options)
+            for a, relation, b, why in self.options["given"]
+        ]
+
+    def row(self) -> Line:
+        """Its row of the table, with no evidence yet."""
+        return Line(self.relation, self.reason, 0, label=self.label, fixed=self.fixed)
 
     def frozen(self) -> "Claim":
         """A copy that a later ``x -= g`` leaves alone."""

@@ -27,7 +27,7 @@ from optlib.symbolic._path import Path, following
 from optlib.symbolic._proof import hypothesis_of
 from optlib.symbolic._symbols import Vector
 from optlib.symbolic.kernel import _induction as kernel
-from optlib.symbolic.kernel._numbers import NotCovered, letters_of
+from optlib.symbolic.kernel._numbers import NotCovered, Number, letters_of
 from optlib.symbolic.kernel._signs import Rejected
 from optlib.symbolic.kernel._terms import constant
 from optlib.symbolic.kernel._theorems import Theorem
@@ -84,7 +84,7 @@ def by_induction(
     for name, check in (("invariant", invariant), ("claim", claim)):
         if not callable(check):
             raise TypeError(f"the {name} must be a check, a function, not {check!r}")
-    since, symbols = as_count(since, "since"), {**fixed, **symbols_of(for_all)}  # type: ignore[arg-type]
+    since, symbols = as_count(since, "since"), {**fixed, **symbols_of(for_all)}
     runs = runs if isinstance(runs, dict) or not hasattr(runs, "__iter__") else list(runs)
     on_runs = partial(cases_on, method, runs=runs, shared=symbols)
     examples = {
@@ -173,7 +173,8 @@ class _Induction:
 
     def _terms(self, state: State) -> kernel.State:
         """A state for the kernel: what takes the place of each free point and letter."""
-        numbers, points, defined = {}, {}, set()
+        numbers, points = {}, {}
+        defined: frozenset[Number] = frozenset()
         for name, free in self.step.state.items():
             x = state[name] if isinstance(free, Vector) else exact(state[name])
             if x.doubt:
@@ -183,7 +184,7 @@ class _Induction:
                 points[next(iter(free.terms))] = x.terms
             else:
                 numbers[letters_of(free.value)[0]] = x.value
-        return kernel.State(numbers, points, frozenset(defined))
+        return kernel.State(numbers, points, defined)
 
     def _replayed(self, part: str, case: Case) -> Case:
         """The arguments of a part's check, where `case` holds numbers for all symbols."""

@@ -8,7 +8,6 @@ from optlib.checks._claim import Claim, observer
 from optlib.checks._report import Line, Report
 from optlib.checks._violation import Refusal, Violation, false_claim
 from optlib.symbolic import _proof
-from optlib.symbolic._formulas import is_formula
 from optlib.symbolic._numbers import Exact
 from optlib.symbolic._path import Path
 from optlib.symbolic._scope import with_scope
@@ -25,7 +24,7 @@ MOST_LEMMAS = 12  # of the earlier lines, the latest
 
 def is_symbolic(side: object) -> bool:
     """Does the side stand for many values?"""
-    return isinstance(side, Symbol | Exact) or (is_formula(side) and bool(side.free_symbols))  # type: ignore[attr-defined]
+    return isinstance(side, Symbol | Exact) or bool(getattr(side, "free_symbols", None))
 
 
 def sides_in(claims: Sequence[Claim]) -> list[object]:
@@ -107,7 +106,7 @@ class Setting:
         confirms: Callable[[Example], bool],
         moved: Callable[[kernel.Claim], kernel.Claim] = lambda side: side,
     ) -> kernel.Theorem:
-        """Prove the statement, or raise `Violation`. Its sides are those of `claim`, once `moved`."""
+        """Prove the statement, whose sides are those of `claim` once `moved`, or raise."""
         names, general = self._names(claim), theorems_in(claim.options["using"])
         try:
             lemmas = [*self.lemmas[-MOST_LEMMAS:], *general]
@@ -128,8 +127,7 @@ class Setting:
         """The row of the table for a theorem."""
         proof = self._names(claim).proof(theorem, [*granted, *self.path.cases])
         proof = with_scope(proof, self.fixed)
-        labelled = {"label": claim.label, "fixed": claim.fixed}
-        return Line(claim.relation, claim.reason, 0, exact=True, proof=proof, **labelled)  # type: ignore[arg-type]
+        return replace(claim.row(), exact=True, proof=proof)
 
     def proved(self, claim: Claim, confirms: Callable[[Example], bool] = lambda _: True) -> Line:
         """Prove a line, and hand its theorem on to the lines that follow."""

@@ -87,7 +87,7 @@ def method_of(method: object) -> tuple[Method, Case]:
     return method, fixed
 
 
-def symbols_of(for_all: Case) -> dict[str, Any]:
+def symbols_of(for_all: Case | None) -> dict[str, Any]:
     """A symbolic case, with a free start ``x_0`` if it has none."""
     if not isinstance(for_all, Mapping):
         raise TypeError(f"for_all must be a dictionary, such as dict(f=f), not {for_all!r}")
@@ -178,9 +178,9 @@ def at_every_step(
         check: A function of one case, as for `verify`.
         runs: Objectives, or dictionaries of ``f``, ``x_0``, ``steps``, options and constants. The
             start is (3, ..., 3) unless one is given.
-        for_all: The same in symbols, such as ``dict(f=AnyFunction(L), step=eta)``, or a list of such
-            cases. The runs share its entries that are no symbols. An entry that names a number of
-            the state gives its range.
+        for_all: The same in symbols, such as ``dict(f=AnyFunction(L), step=eta)``, or a list of
+            such cases. The runs share its entries that are no symbols. An entry that names a number
+            of the state gives its range.
         since: The first step that is checked.
         steps: The last step of a run.
         sampled: As for `verify`.

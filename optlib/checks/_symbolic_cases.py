@@ -92,7 +92,8 @@ def setting_of(case: Case, sides: Sequence[object], path: Path) -> Setting:
         setting = Setting(owner_of([*(x for _, x in entries), *sides]), path=path)
     except NotCovered as refusal:
         raise Refusal(f"this check cannot be proved: {refusal}") from None
-    fixed, first_names = [], {}
+    fixed = []
+    first_names: dict[object, str] = {}
     for name, x in entries:
         if isinstance(x, Symbol):
             setting.arguments.append((name, x.terms))

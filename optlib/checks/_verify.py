@@ -3,16 +3,19 @@
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
+from typing import Any
 
-from optlib.checks._claim import GIVEN, Key
-from optlib.checks._proving import Setting, blaming, is_symbolic, sides_in
+from optlib.checks._claim import GIVEN, Claim, Key
+from optlib.checks._proving import blaming, is_symbolic, sides_in
 from optlib.checks._report import Line, Report
 from optlib.checks._sampling import Case, Check, arguments_of, claims_of, is_exact, sample
 from optlib.checks._symbolic_cases import fails_again, followed, require_symbols, setting_of
-from optlib.checks._violation import Refusal, Violation
+from optlib.checks._violation import Violation
 from optlib.symbolic._path import every_path
 from optlib.symbolic._proof import owner_of
 from optlib.symbolic._wording import Names
+from optlib.symbolic.kernel._numbers import NotCovered
+from optlib.symbolic.kernel._terms import ONE
 
 Proved = dict[Key, Line]
 
@@ -64,9 +67,8 @@ def verify(
 
 def pieces_of(for_all: Case | Sequence[Case] | None) -> Sequence[Case]:
     """`for_all` as a list of cases."""
-    if isinstance(for_all, list | tuple):
-        return for_all
-    return [] if for_all is None else [for_all]  # type: ignore[list-item]
+    pieces: Any = for_all if isinstance(for_all, list | tuple) else [for_all]
+    return [] if for_all is None else pieces
 
 
 def table(
@@ -130,25 +132,23 @@ def proofs_on(
     def arguments(case: Case) -> Case:
         return arguments_of(check, completed(case) if completed else case)
 
-    def claims() -> dict[Key, object]:
-        return claims_of(check, arguments(followed(symbols, exactly=bool(completed))))  # type: ignore[return-value]
+    def claims() -> dict[Key, Claim]:
+        return claims_of(check, arguments(followed(symbols, exactly=bool(completed))))
 
     branches: dict[Key, list[tuple[str, Line]]] = {}
     function = owner_of(symbols.values())._function
     for path, written in every_path(claims, function, of_method=bool(completed)):
         lines = {key: claim for key, claim in written.items() if claim.label != GIVEN}
         to_prove = [claim for claim in lines.values() if claim.reason not in sampled]
-        setting: Setting = setting_of(symbols, sides_in(to_prove), path)
+        setting = setting_of(symbols, sides_in(to_prove), path)
         setting.cover(to_prove)
-        taken = " and ".join(Names().condition(c.quantity.number, c.relation) for c in path.cases)
+        taken = " and ".join(Names().condition(c.quantity[ONE], c.relation) for c in path.cases)
         for key, claim in lines.items():
-            line = Line(claim.relation, claim.reason, 0, label=claim.label, fixed=claim.fixed)
+            line = claim.row()
             if claim.reason not in sampled:
                 with blaming(claim):
                     if not (is_symbolic(claim.lhs) or is_symbolic(claim.rhs) or is_exact(claim)):
-                        raise Refusal(
-                            "this line cannot be proved: it compares floats, and holds no symbol"
-                        )
+                        raise NotCovered("it compares floats, and holds no symbol")
                 line = setting.proved(claim, partial(fails_again, check, key, symbols, arguments))
             branches.setdefault(key, []).append((taken, line))
     return {key: _over_branches(found) for key, found in branches.items()}

@@ -32,6 +32,7 @@ class Violation(AssertionError):
         self.line, self.reason = line, reason
         self.relation, self.cases, self.source = "", 0, ""
         self.label, self.advice = "", ""
+        self._is_alone = False  # then a sum of reports may give it any number
         self.case: Any = None
         self.lhs: Any = None
         self.rhs: Any = None
@@ -41,7 +42,8 @@ class Violation(AssertionError):
         reason = f" ({self.reason})" if self.reason else ""
         source = f" on {self.source}" if self.source else ""
         advice = f". {self.advice}" if self.advice else ""
-        return printable(f"line {self.label or self.line}{reason}{source}: {self.args[0]}{advice}")
+        line = "this line" if self._is_alone else f"line {self.label or self.line}"
+        return printable(f"{line}{reason}{source}: {self.args[0]}{advice}")
 
 
 class Refusal(Violation, NotCovered):

@@ -77,7 +77,7 @@ class Method:
             + [inspect.Parameter("options", inspect.Parameter.VAR_KEYWORD)]
         )
 
-    def bind(self, f: Objective, x: Point, *ordered: Any, **options: Any) -> Steps:
+    def bind(self, f: Objective, x: Point, /, *ordered: Any, **options: Any) -> Steps:
         """The method on this function, from this start."""
         options |= dict(zip(self._in_order[: len(ordered)], ordered, strict=True))
         if unknown := options.keys() - self.options:
@@ -143,7 +143,7 @@ class WithDefaults(Method):
         self.options = {p.name for p in _parameters(fill)}
         self.__signature__ = inspect.signature(fill)
 
-    def bind(self, f: Objective, x: Point, *ordered: Any, **options: Any) -> Steps:
+    def bind(self, f: Objective, x: Point, /, *ordered: Any, **options: Any) -> Steps:
         return self.recurrence.bind(f, x, **self._fill(f, x, *ordered, **options))
 
     def __reduce__(self) -> str:
@@ -163,7 +163,7 @@ class Averaged(Method):
         self.__name__, self.options = f"averaged {method.__name__}", method.options
         self._method, self._offset = method, 2 if with_start else 1
 
-    def bind(self, f: Objective, x: Point, *ordered: Any, **options: Any) -> Steps:
+    def bind(self, f: Objective, x: Point, /, *ordered: Any, **options: Any) -> Steps:
         inner = self._method.bind(f, x, *ordered, **options)
 
         def shown(k: Number, state: State) -> State:

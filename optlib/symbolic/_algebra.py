@@ -11,6 +11,7 @@ from typing import Any
 from optlib.symbolic.kernel._numbers import (
     Letter,
     Number,
+    Polynomial,
     Power,
     Ratio,
     Root,
@@ -28,7 +29,7 @@ from optlib.symbolic.kernel._signs import Condition, Conditions
 # The searches try their ideas on long decimals, which round alike on every CPU.
 DECIMALS = Context(prec=90)
 NEGLIGIBLE = Decimal("1e-45")
-MOST_FACTORED = 400  # terms of a polynomial; beyond that, SymPy may take minutes
+MOST_FACTORED, HIGHEST_FACTORED = 200, 16  # terms and degree; beyond, SymPy may take minutes
 
 
 @lru_cache(4096)
@@ -50,13 +51,23 @@ def factors(number: Number, roots: tuple[Letter, ...] = ()) -> tuple[Fraction, d
     if not isinstance(number, Ratio):
         return number, {}
     letters = common_letters(number.letters, roots)
-    share, powers = Fraction(1), {}
+    share = Fraction(1)
+    powers: dict = {}
     for side, polynomial in zip((1, -1), spread(number, letters), strict=True):
-        too_long = len(polynomial) > MOST_FACTORED
-        constant, found = (1, [(polynomial, 1)]) if too_long else polynomial.factor_list()
+        degree = max(map(sum, polynomial))
+        is_large = len(polynomial) > MOST_FACTORED or degree > HIGHEST_FACTORED
+        constant, found = _plain_factors(polynomial) if is_large else polynomial.factor_list()
         share *= Fraction(int(constant)) ** side
         powers |= {quotient(letters, p, p.ring.one): side * power for p, power in found}
     return share, powers
+
+
+def _plain_factors(polynomial: Polynomial) -> tuple[int, list[tuple[Polynomial, int]]]:
+    """Only the constant and the letters that all terms share."""
+    least = [min(powers) for powers in zip(*polynomial, strict=True)]
+    constant, rest = polynomial.quo_term((tuple(least), 1)).primitive()
+    found = [(x, power) for x, power in zip(polynomial.ring.gens, least, strict=True) if power]
+    return (constant * rest.LC, found) if rest.is_ground else (constant, [*found, (rest, 1)])
 
 
 def tidied(number: Number, conditions: Conditions) -> Number:
@@ -175,7 +186,8 @@ def _candidates(
     letter: Letter, conditions: Sequence[Condition], values: Values, choose: Chooser
 ) -> Iterator[Fraction]:
     """The solutions of an equality, or else some values within the linear conditions."""
-    lows, highs = [], []
+    lows: list[Fraction] = []
+    highs: list[Fraction] = []
     for number, relation in conditions:
         number = number * denominator(number) if relation == "==" else number
         try:
@@ -203,7 +215,8 @@ def generic_values(conditions: Conditions, count: int) -> list[dict[Letter, Deci
     """Up to `count` choices of values for the letters. At the first, nothing cancels by chance."""
     letters = [x for x in conditions.known if isinstance(x, Letter)]
     drawn = sorted((x for x in letters if not isinstance(x, Root)), key=lambda x: x.order)
-    rng, found = random.Random(0), []
+    rng = random.Random(0)
+    found: list[dict[Letter, Decimal]] = []
 
     def choose(_: Letter, failures: int) -> Fraction:
         t = Fraction(rng.randint(5_000, 20_000), 10_007)

@@ -68,14 +68,16 @@ class AnyFunction(Space):
             "strong_convexity": _valid(strong_convexity, "strong_convexity", or_zero=True),
             "lipschitz": lipschitz if lipschitz is None else _valid(lipschitz, "lipschitz"),
         }
-        beta, mu, bound = (c if c is None else exact(c).value for c in self._constants.values())
+        beta, mu, bound = (exact(0 if c is None else c).value for c in self._constants.values())
         if mu and not convex:
             raise ValueError("a function with strong_convexity is convex: drop convex=False")
-        if beta is not None and signs_of(mu - beta) == [1]:
+        if beta and signs_of(mu - beta) == [1]:
             raise ValueError(
                 f"strong_convexity ({strong_convexity}) cannot exceed smoothness ({smoothness})"
             )
-        self._function: FunctionClass = FunctionClass(self._space, beta, mu, bound, convex, over)
+        self._function: FunctionClass = FunctionClass(
+            self._space, beta or None, mu, bound or None, convex, over
+        )
         self._least, self.has_minimizer = self._function.minimizer, False
 
     smoothness = _constant("smoothness")

@@ -6,9 +6,9 @@ import sympy
 
 
 class Carrier(sympy.Dummy):
-    """A symbol that brings along the exact number that it `stands_for`, and so that number's range."""
+    """A symbol that brings along the exact number that it `stands_for`, with its range."""
 
     stands_for: Any
 
     def __getstate__(self) -> dict[str, Any]:
-        return vars(self)
+        return dict(vars(self))

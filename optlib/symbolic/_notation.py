@@ -66,11 +66,9 @@ def _upside_down(powers: dict[Ratio, int], share: Fraction, is_positive: bool) -
 
 def bare(number: Number, measures: MeasureNames = lambda _: "|·|") -> str:
     """The same, but a polynomial that does not factor stands without brackets."""
-    text = in_letters(number, measures)
-    is_sum = isinstance(number, Ratio) and number.below == 1 and len(number.above) > 1
-    if is_sum and sum(factors(number)[1].values()) == 1:
-        return _polynomial(number, measures)  # type: ignore[arg-type]
-    return text
+    if isinstance(number, Ratio) and number.below == 1 and sum(factors(number)[1].values()) == 1:
+        return _polynomial(number, measures)
+    return in_letters(number, measures)
 
 
 def _raised(power: int) -> str:
@@ -97,7 +95,7 @@ def _power(x: Letter, power: int, measures: MeasureNames) -> str:
         raised = exponent.translate(RAISED) if ord(exponent[0]) in RAISED else ""
         text = _grouped(x.base, measures) + (raised if len(raised) == 1 else f"^{exponent}")
     else:
-        text = measures(x) if isinstance(x, Measure) else letter(x.name)  # type: ignore[attr-defined]
+        text = measures(x) if isinstance(x, Measure) else letter(getattr(x, "name", "?"))
     return (
         f"({text}){_raised(power)}" if isinstance(x, Power) and power > 1 else text + _raised(power)
     )

@@ -1,4 +1,4 @@
-"""Follow a reader's arithmetic on numbers. No divisor is forgotten, and no comparison is guessed."""
+"""Follow a reader's arithmetic on numbers, forgetting no divisor and guessing no comparison."""
 
 import math
 import numbers
@@ -19,7 +19,7 @@ from optlib.symbolic._formulas import (
     new_letter,
     number_of,
 )
-from optlib.symbolic._notation import bare
+from optlib.symbolic._notation import bare, in_letters
 from optlib.symbolic._path import Path, current_path, signs_of
 from optlib.symbolic.kernel._numbers import NotCovered, Number, Ratio, Root, letters_of, power, root
 from optlib.symbolic.kernel._signs import Undefined
@@ -28,10 +28,10 @@ from optlib.symbolic.kernel._theorems import Checker, Claim, Statement
 from optlib.symbolic.search._signs import SignFinder
 
 SHORT = 12  # digits. A float that needs more, such as 1e16 / 3, has probably been rounded
-HIGHEST_POWER = 200
+HIGHEST_POWER = 64
 OUTSIDE = "is outside the algebra of proofs, which has quotients, square roots and powers"
 ADVICE = {
-    "exp": "Prove the bound with a power, such as (1 - t)**k, and check 1 - t ≤ exp(-t) on examples",
+    "exp": "Prove the bound with a power such as (1 - t)**k, and sample 1 - t ≤ exp(-t)",
     "Min": "Write Python's min within verify, which then follows each case",
     "Max": "Write Python's max within verify, which then follows each case",
 }
@@ -51,7 +51,7 @@ def _operator(operation: Callable[["Exact", "Exact"], Any], reflected: bool = Fa
     return method
 
 
-def _comparison(relation: Callable[[int, int], bool]) -> Any:
+def _comparison(relation: Callable[[float, float], bool]) -> Any:
     def compare(a: "Exact", b: "Exact") -> bool:
         difference, path = a - b, current_path() or Path()
         if difference.doubt:
@@ -61,7 +61,7 @@ def _comparison(relation: Callable[[int, int], bool]) -> Any:
 
     def method(self: "Exact", other: Any) -> Any:
         if isinstance(other, float) and math.isinf(other):
-            return relation(0, other)  # type: ignore[arg-type]
+            return relation(0, other)
         return _operator(compare)(self, other)
 
     return method
@@ -101,6 +101,8 @@ class Exact:
     def _to_the(self, other: "Exact") -> "Exact":
         exponent = other.value
         if isinstance(exponent, Ratio):
+            if self.doubt:  # Fraction.__pow__ may have made a float of the base
+                return _opaque(f"{self.doubt}, and for the base of a power the latter")
             try:
                 value = power(self.value, exponent)
             except NotCovered as refusal:
@@ -235,12 +237,13 @@ def require_defined(number: Exact) -> None:
         refuse_undefined(error)
 
 
-def refuse_undefined(error: Undefined, text: Callable[[Number], str] = bare) -> NoReturn:
+def refuse_undefined(error: Undefined, text: Callable[[Number], str] = in_letters) -> NoReturn:
     """Say in the reader's letters which number may have no value."""
     assert isinstance(error.number, Ratio)
     if error.number.below != 1:
         doubtful = [p for p in factors(1 / error.number)[1] if 0 in signs_of(p)]
-        cause = f"the denominator {text(math.prod(doubtful) or 1 / error.number)} may be zero"
+        below = math.prod(doubtful, start=Fraction(1)) if doubtful else 1 / error.number
+        cause = f"the denominator {text(below)} may be zero"
     else:
         parts = " or ".join(map(text, letters_of(error.number)[0].parts()))
         cause = f"{text(error.number)} may not exist, since {parts} may be negative"
@@ -285,7 +288,12 @@ def _from_formula(formula: Formula) -> Exact:
         stored = sympy.Rational(formula)
         return _from_float(Fraction(stored.p, stored.q), sympy.sstr(formula, full_prec=False))
     name = type(formula).__name__
-    operations = {"Add": sum, "Mul": math.prod, "Pow": lambda p: pow(*p), "Abs": lambda p: abs(*p)}
+    operations: dict[str, Any] = {
+        "Add": sum,
+        "Mul": math.prod,
+        "Pow": lambda p: pow(*p),
+        "Abs": lambda p: abs(*p),
+    }
     if name in operations:
         number = operations[name]([_from_formula(part) for part in formula.args])
         if not (number.doubt and letters_of(number.value) and formula.is_number):

@@ -9,7 +9,7 @@ from optlib.symbolic._space import Space
 from optlib.symbolic._symbols import Scalar, Symbol, Vector
 from optlib.symbolic._wording import Names
 from optlib.symbolic.kernel._numbers import NotCovered, Ratio
-from optlib.symbolic.kernel._signs import Undefined
+from optlib.symbolic.kernel._signs import Finder, Undefined
 from optlib.symbolic.kernel._terms import Sum, contents
 from optlib.symbolic.kernel._theorems import Checker, Claim, Statement, Theorem
 from optlib.symbolic.refute import _exact, _solver
@@ -53,9 +53,8 @@ def claim_of(owner: Space, lhs: object, relation: str, rhs: object, name: str) -
         raise NotCovered("vectors can be equal, but not smaller or larger")
     difference = left - right if relation in (">=", ">") else right - left
     constants = [exact(c) for c in getattr(owner, "_constants", {}).values() if c is not None]
-    for part in (difference, *constants):
-        if part.doubt:
-            raise NotCovered(part.doubt)
+    for doubt in filter(None, [difference.doubt, *(constant.doubt for constant in constants)]):
+        raise NotCovered(doubt)
     defined = difference.defined.union(*(constant.defined for constant in constants))
     return Claim(difference.terms, relation.replace("<", ">"), defined, name)
 
@@ -101,7 +100,7 @@ def prove(
     try:
         Checker(statement, prover.find, prover.on_numbers)
     except Undefined as error:
-        refuse_undefined(error, names.bare)
+        refuse_undefined(error, names.number)
 
     def refute(examples: Iterator[Example]) -> None:
         for example in filter(confirms, islice(examples, MOST_REPLAYS)):
@@ -126,7 +125,7 @@ def prove(
     raise Unproved(f"no certificate found, though the line may be true: {hint}")
 
 
-def _require_consistent(statement: Statement, find: SignFinder) -> None:
+def _require_consistent(statement: Statement, find: Finder) -> None:
     """Refuse a stated hypothesis that the others plainly rule out: anything would follow."""
     for hypothesis in (h for h in statement.hypotheses if h.name.startswith("assumed: ")):
         others = tuple(other for other in statement.hypotheses if other is not hypothesis)
@@ -137,6 +136,6 @@ def _require_consistent(statement: Statement, find: SignFinder) -> None:
             if Prover(denial, find).searched(most_facts=2, splits=0):
                 reason = hypothesis.name.removeprefix("assumed: ")
                 raise NotCovered(
-                    f"its hypotheses are contradictory: {reason!r} can never hold, given the class, "
-                    "the ranges and the rest of given=. Anything would follow from them"
+                    f"its hypotheses are contradictory: {reason!r} can never hold, given the "
+                    "class, the ranges and the rest of given=. Anything would follow from them"
                 )

@@ -36,7 +36,7 @@ class Space:
         return self._space.image(self._place(x), of, within).index
 
     def _place(self, x: Vector) -> Sum:
-        """The terms of a point. If floats have rounded them, those of the same point seen before."""
+        """The terms of a point. If floats have rounded them, those that it had before."""
         if not isinstance(x, Vector):
             raise NotCovered(f"a point must be built from symbolic points, but it is {x!r}")
         if x.owner is not self:

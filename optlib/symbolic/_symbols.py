@@ -94,16 +94,16 @@ class Symbol:
             if isinstance(term, Value):
                 weights[-1, term.gradient.index] = weight
             elif isinstance(term, Product):
-                weights[term.u.index, term.v.index] += float(weight) / 2  # type: ignore[arg-type]
-                weights[term.v.index, term.u.index] += float(weight) / 2  # type: ignore[arg-type]
+                weights[term.u.index, term.v.index] += float(weight) / 2
+                weights[term.v.index, term.u.index] += float(weight) / 2
         return weights
 
     def _made(self, kind: type[Any], terms: Sum, other: "Symbol | Exact | None" = None) -> Any:
-        """A symbol that was computed from this one and `other`, and so inherits their conditions."""
+        """A symbol that is computed from this one and `other`, and inherits their conditions."""
         other = self if other is None else other
         return kind(self.owner, terms, self.doubt or other.doubt, self.defined | other.defined)
 
-    def _like(self, other: object) -> "Symbol":
+    def _like(self, other: object) -> Self:
         """`other` as a symbol of the same kind."""
         other = _plain(other)
         if is_number(other) and (isinstance(self, Scalar) or not exact(other).value):
@@ -236,7 +236,7 @@ def _measured(terms: Sum, is_norm: bool = False) -> Number:
 
 def _nonlinear(operation: Callable[[Any, Any], Any]) -> Callable[..., "Scalar"]:
     def method(self: "Scalar", other: object = 0) -> "Scalar":
-        result = operation(self._number(), self._like(other)._number())  # type: ignore[attr-defined]
+        result = operation(self._number(), self._like(other)._number())
         return Scalar(self.owner, _unfolded(result.value), result.doubt, result.defined)
 
     return method

@@ -16,6 +16,7 @@ from optlib.symbolic.refute._example import Example
 from optlib.symbolic.refute._solver import written
 
 LONGEST = 50  # characters of a formula in a table
+MOST_TERMS = 8  # of a point whose formula is written out
 RELATIONS = {">=": "≥", ">": ">", "==": "="}
 FACTS = {
     "tangent": "tangent from {} to {}",
@@ -77,7 +78,7 @@ class Proof:
         squares = self._squares()
         if len("".join(squares)) > LONGEST:
             squares = ["a square" if len(squares) == 1 else f"{len(squares)} squares"]
-        return " + ".join(self._sum(squares))
+        return " + ".join(p if len(p) < 4 * LONGEST else "a long term" for p in self._sum(squares))
 
     def __repr__(self) -> str:
         total = "\n+ ".join(self._sum(self._squares())) or "0"
@@ -143,10 +144,13 @@ class Names:
 
     def point(self, x: Sum) -> str:
         """The same, but a point with a long formula and no name gets one."""
-        if len(text := self.of(x)) > LONGEST / 2:
+        is_vast = len(x) > MOST_TERMS and x not in self.known
+        text = f"a sum of {len(x)} vectors" if is_vast else self.of(x)
+        if x not in self.known and len(x) > 1 and (is_vast or len(text) > LONGEST / 2):
             self.known[x] = letter(f"u_{len(self.introduced) + 1}")
             self.introduced.append(f"{self.known[x]} = {text}")
-        return self.known.get(x, text) if len(x) > 1 else text
+            return self.known[x]
+        return text
 
     def condition(self, number: Number, relation: str) -> str:
         """A condition with its negative terms on the right, as in ``L ≥ μ``."""
@@ -187,7 +191,8 @@ class Names:
         where += [f"{name} = {x if example.is_exact else written(x)}" for name, x in point.items()]
         if not example.is_exact:
             point = {"f": example.objective, **point}
-            point |= {"omega": omega for omega in list(example.sets.values())[:1]}
+            if example.sets:
+                point["omega"] = next(iter(example.sets.values()))
         return example.words + (f", for {', '.join(where)}" if where else ""), point
 
     def proof(self, theorem: Theorem, granted: Sequence[Claim] = ()) -> Proof:

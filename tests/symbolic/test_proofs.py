@@ -11,7 +11,8 @@ import sympy
 
 from optlib import Objective, checks
 from optlib.checks import Refusal, Violation
-from optlib.symbolic import AnyFunction, AnySet, NotCovered, Space, _proof, _search, any_number
+from optlib.symbolic import AnyFunction, AnySet, NotCovered, Space, _proof, any_number
+from optlib.symbolic.search import _prover
 from optlib.vectors import dot, norm, sq
 
 BETA, ETA, P = sympy.symbols("beta eta p", positive=True)
@@ -256,7 +257,7 @@ def random_line(seed, error):
 
 @pytest.mark.parametrize("error", [0, TINY, Fraction(1, 3)], ids=str)
 def test_verdicts_agree_with_the_solver_and_with_real_functions(error, search_first, monkeypatch):
-    monkeypatch.setattr(_search, "MOST_TRIALS", 300)
+    monkeypatch.setattr(_prover, "MOST_TRIALS", 300)
     pytest.importorskip("clarabel")
     rng, verdicts = random.Random(0), []
     for seed in range(10):

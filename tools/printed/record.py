@@ -102,7 +102,9 @@ class Recorder(checks.Observer):
         self._wrapped = False
         self._verify = checks.verify
         at_steps = {name: getattr(checks, name) for name in ("at_every_step", "at_first_step")}
-        self._stand_ins = {name: partial(self._on_runs, real) for name, real in at_steps.items()}
+        self._stand_ins: Any = {
+            name: partial(self._on_runs, real) for name, real in at_steps.items()
+        }
         self._stand_ins["by_induction"] = partial(self._on_runs, checks.by_induction)
 
     def run(self, source: str, name: str) -> tuple[list[Row], str]:

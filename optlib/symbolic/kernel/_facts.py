@@ -4,6 +4,7 @@ Each fact gives a scalar that is not negative, or raises `Rejected` if its hypot
 Beside the facts, two things are built in: see `FunctionClass.grad` and `FunctionClass.conditions`.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
@@ -135,12 +136,15 @@ OF_FUNCTIONS = (
     "optimality",
     "gradient_bound",
 )
-OF_SPACES = {"obtuse_angle": obtuse_angle, "cauchy_schwarz": cauchy_schwarz}
+OF_SPACES: dict[str, Callable[..., Sum]] = {
+    "obtuse_angle": obtuse_angle,
+    "cauchy_schwarz": cauchy_schwarz,
+}
 
 
 def fact(name: str, f: FunctionClass | None, conditions: Conditions, *points: Sum) -> Sum:
     """The fact of this name, at these points."""
     if name in OF_SPACES:
-        return OF_SPACES[name](conditions, *points)  # type: ignore[operator]
+        return OF_SPACES[name](conditions, *points)
     _require(name in OF_FUNCTIONS and f is not None)
     return getattr(f, name)(conditions, *points)

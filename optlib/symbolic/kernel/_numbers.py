@@ -133,6 +133,16 @@ class Ratio:
             result = result * self
         return result if power >= 0 else 1 / result
 
+    def __float__(self) -> float:
+        raise NotCovered("a number with letters in it is no float")
+
+    def __reduce__(self) -> tuple[Any, ...]:  # SymPy cannot pickle its polynomials
+        return _unpickled, (self.letters, dict(self.above), dict(self.below))
+
+
+def _unpickled(letters: tuple[Letter, ...], *terms: dict[tuple[int, ...], int]) -> Ratio:
+    return Ratio(letters, *map(ring(len(letters)).dtype, terms))
+
 
 @cache
 def ring(size: int) -> Any:

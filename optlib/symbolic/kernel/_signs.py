@@ -151,6 +151,8 @@ class Conditions:
         self.known[letter] = self.known[Condition(x, ">=")] = support
         if isinstance(letter, Power):
             self.known[Condition((1 - x) * (1 - base), ">=")] = support
+            if (further := self._support(letter.exponent.number - 1, ">=")) is not None:
+                self.known[Condition((base - x) * (1 - base), ">=")] = support | further
         elif not letter.of_letter:
             self.known[Condition(x * x - base, "==")] = support
 
@@ -192,7 +194,7 @@ class Conditions:
         return frozenset(c for c in self.known if isinstance(c, Condition) and c.relation == "==")
 
     def reduced(self, number: Number, equalities: frozenset[Condition]) -> Number:
-        """What is left of a number when multiples of the equalities are taken from its numerator."""
+        """What is left when multiples of the equalities are taken from a number's numerator."""
         letters = common_letters(letters_of(number), *(letters_of(c.number) for c in equalities))
         if not letters:
             return number
@@ -221,7 +223,7 @@ class Conditions:
 
 @lru_cache(256)
 def _basis(equalities: frozenset[Condition], letters: tuple[Letter, ...]) -> tuple[Any, list[Any]]:
-    """A ring with fractions, and in it a Gröbner basis of polynomials that the equalities make 0."""
+    """A ring with fractions, and in it a Gröbner basis of what the equalities make 0."""
     import sympy
     from sympy.polys.groebnertools import groebner
 

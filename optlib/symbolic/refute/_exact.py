@@ -44,7 +44,7 @@ def _well(L: Fraction) -> Curve:
 def _constants(f: FunctionClass | None, values: Values) -> Constants:
     if f is None:
         return Fraction(1), Fraction(0), None
-    beta, bound = (c and value_at(c, values) for c in (f.smoothness, f.lipschitz))
+    beta, bound = (value_at(c, values) if c else None for c in (f.smoothness, f.lipschitz))
     return beta, value_at(f.strong_convexity, values), bound
 
 

@@ -46,7 +46,7 @@ def plain_values(statement: Statement, trials: int) -> Iterator[Values]:
 
     def choose(letter: Letter, failures: int) -> Fraction:
         among = NUMBERS[: 1 + (trial + 3) // 4 + 2 * failures]
-        if letter in exponents or getattr(letter, "kinds", ()):
+        if letter in exponents or isinstance(letter, Free) and letter.kinds:
             among = [number for number in among if number.denominator == 1]
         return rng.choice(among) ** (2 if letter in squares else 1)
 

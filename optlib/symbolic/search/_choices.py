@@ -24,7 +24,7 @@ class Choices:
     """
 
     def __init__(self, columns: Sequence[Sum]) -> None:
-        signed = [columns[0], *(-column for column in columns[1:])]
+        signed: list[dict] = [columns[0], *(-column for column in columns[1:])]
         terms = list(dict.fromkeys(term for column in columns for term in column))
         raising = {t: frozenset(k for k, c in enumerate(signed) if c.get(t, 0) > 0) for t in terms}
         lowering = {t: frozenset(k for k, c in enumerate(signed) if c.get(t, 0) < 0) for t in terms}

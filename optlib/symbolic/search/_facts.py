@@ -30,7 +30,7 @@ UNIT = Fraction(1)
 
 @dataclass(frozen=True, eq=False)
 class Offer:
-    """A quantity that is not negative, and a way to make its source, of which it is `sign` times."""
+    """A quantity that is not negative. It is `sign` times its `source`, which is made on demand."""
 
     quantity: Sum
     source: Callable[[], Source]
@@ -48,7 +48,7 @@ def offers_of(source: Source, claim: Claim) -> list[Offer]:
 
 
 class Facts:
-    """What is on offer for one statement. `lemmas` are used as they are, `general` at any points."""
+    """What is on offer for a statement. `lemmas` are used as they are, `general` at any points."""
 
     def __init__(
         self,

@@ -3,14 +3,14 @@
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
-from decimal import localcontext
+from decimal import Decimal, localcontext
 from fractions import Fraction
 from functools import cached_property
 from itertools import islice
 
 from optlib.symbolic._algebra import DECIMALS, as_decimal, factors, generic_values, tidied, value_at
-from optlib.symbolic.kernel._numbers import Number, Root, denominator, letters_in
-from optlib.symbolic.kernel._signs import Finder, Rejected, Undefined
+from optlib.symbolic.kernel._numbers import Letter, Number, Root, denominator, letters_in
+from optlib.symbolic.kernel._signs import Conditions, Finder, Rejected, Undefined
 from optlib.symbolic.kernel._terms import ONE, Measure, Sum, constant, contents
 from optlib.symbolic.kernel._theorems import (
     Certificate,
@@ -78,17 +78,19 @@ class Prover:
         return Prover(statement, self.find, self.lemmas, self.general)
 
     @cached_property
-    def conditions(self):  # type: ignore[no-untyped-def]
+    def conditions(self) -> Conditions:
         return self.statement.conditions(
             self.find, [t.statement.conclusion for t in self.on_numbers]
         )
 
     @cached_property
-    def _values(self) -> list[dict]:
+    def _values(self) -> list[dict[Letter, Decimal]]:
         return generic_values(self.conditions, 1)
 
     def _sampled(self, total: Sum) -> Sum:
-        return Sum.of((t, as_decimal(value_at(w, self._values[0]))) for t, w in total.items())  # type: ignore[misc]
+        """A sum whose weights are decimals: those at one value of the letters."""
+        weights: dict = {t: as_decimal(value_at(w, self._values[0])) for t, w in total.items()}
+        return Sum.of(weights.items())
 
     def _cleaned(self, total: Sum) -> Sum:
         """Shortened by the equalities, and without the terms that they make 0."""
@@ -149,12 +151,9 @@ class Prover:
         pool = list(self._pools)[-1]
         columns = [claim.quantity, *(offer.quantity for offer in pool)]
         with localcontext(DECIMALS), suppress(ImportError):
-            if plain := _solver.without_units(columns, f and f.smoothness or Fraction(1)):
-                (unit, *units), weights = plain[1], _solver.rounded_weights(plain[0]) or []
-                weighted = [
-                    (w * unit / u, o) for w, u, o in zip(weights, units, pool, strict=False)
-                ]
-                if weights and (theorem := self._finished([pair for pair in weighted if pair[0]])):
+            if weights := _solver.scaled_weights(columns, f and f.smoothness or Fraction(1)):
+                weighted = [pair for pair in zip(weights, pool, strict=True) if pair[0]]
+                if theorem := self._finished(weighted):
                     return theorem
             sizes = _solver.suggested([self._sampled(column) for column in columns], price=1)
             used = [] if sizes is None else [o for o, size in zip(pool, sizes, strict=True) if size]
@@ -236,11 +235,11 @@ class Prover:
         sides = [
             self._of(Claim(q)).searched(most_facts, 0) for q in (claim.quantity, -claim.quantity)
         ]
-        certificates = [theorem.proof[0] for theorem in sides if theorem]
-        return self.accepted(*certificates) if len(certificates) == 2 else None  # type: ignore[arg-type]
+        certificates = [c for t in sides if t for c in t.proof if isinstance(c, Certificate)]
+        return self.accepted(*certificates) if len(certificates) == 2 else None
 
     def _absolute_values(self) -> Iterator[tuple[Number, Number]]:
-        """Each absolute value in the conclusion that is still open, and what is between its bars."""
+        """Each absolute value in the conclusion that is still open, and what it is taken of."""
         for letter in contents([self.statement.conclusion.quantity])[1]:
             if isinstance(letter, Root) and list(factors(letter.base)[1].values()) == [2]:
                 (inside,) = factors(letter.base)[1]
@@ -248,7 +247,7 @@ class Prover:
                     yield letter.number, inside
 
     def _by_cases(self, number: Number, zeros: Sequence[Number], splits: int) -> Theorem | None:
-        """One proof where the number is positive and one where it is not, each with a known zero."""
+        """One proof where the number is positive and one where not. `zeros` vanish in these."""
         theorems = []
         for case, zero in zip(cases_of(constant(number)), zeros, strict=True):
             prover = self._of(self.statement.conclusion, case)

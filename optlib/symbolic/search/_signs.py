@@ -74,9 +74,9 @@ class _Search:
             fact = assumed(condition)
             powers = factors(condition.number, self.roots)[1]
             for factor, power in powers.items() if list(powers.values()) != [1] else []:
-                sign = self.either(factor, True, facts)
-                for _ in range(abs(power) if sign else 0):
-                    fact = fact / sign if power > 0 else fact * sign  # type: ignore[operator]
+                if sign := self.either(factor, True, facts):
+                    multiple = _powers(sign, abs(power) + 1)[-1]
+                    fact = fact / multiple if power > 0 else fact * multiple
             if letters_of(fact.value) and not letters_of(denominator(fact.value)):
                 facts += (fact,)
             self.found.clear()
@@ -176,7 +176,8 @@ class _Search:
         self, c: list[Number], x: Letter, strict: bool, facts: Facts
     ) -> Iterator[Signed | None]:
         """Expand the polynomial Σ cⱼxʲ in the powers of one condition on x, and then of two."""
-        rising, falling = [], []
+        rising: list[tuple[Signed, list[Number]]] = []
+        falling: list[tuple[Signed, list[Number]]] = []
         for fact in facts:
             h = coefficients(fact.value, x)
             if 2 <= len(h) <= len(c) and (lead := self.either(h[-1], True, facts)):

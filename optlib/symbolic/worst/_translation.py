@@ -32,7 +32,7 @@ def as_float(weight: Number, values: Values | None = None) -> float:
     try:
         return float(value_at(weight, Values() if values is None else values))
     except KeyError:
-        raise NotCovered(f"the solver needs plain numbers, not {bare(weight)}") from None
+        raise NotCovered(f"the solver needs numbers, not the symbols in {bare(weight)}") from None
     except OverflowError:
         raise SolverError(
             "the method diverges too fast for the solver; try a shorter step"
