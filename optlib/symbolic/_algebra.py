@@ -220,8 +220,10 @@ def generic_values(conditions: Conditions, count: int) -> list[dict[Letter, Deci
 
     def choose(_: Letter, failures: int) -> Fraction:
         t = Fraction(rng.randint(5_000, 20_000), 10_007)
+        if attempt in (1, 2) and found and not failures:
+            return Fraction(1 - attempt)  # all upper ends, and then all lower ends
         if found and not failures and rng.random() < 0.35:
-            return Fraction(rng.choice([0, -1]))  # an end of the range
+            return Fraction(rng.choice([0, -1]))  # one end
         if failures or found or attempt > 3:
             t *= rng.choice([1, -1]) * Fraction(6) ** rng.randint(-2, 2)
         return t
