@@ -58,7 +58,7 @@ def is_one_relation(statement: markup.Box) -> bool:
 
 
 def in_words(statement: markup.Box, rows: Sequence[Row], part: str = "") -> str:
-    """The evidence of a statement. `part` says what is proved whole, if not all that it states.
+    """The evidence of a statement. `part` says what its induction covers, if not all of it.
 
     It is whole if its claim was proved by induction, or if it is one relation and the row that
     bears its number was proved.
@@ -69,9 +69,10 @@ def in_words(statement: markup.Box, rows: Sequence[Row], part: str = "") -> str:
         return "checked on examples" if is_sampled else "–"
     claims = {row["verdict"] for row in rows if row["whole"] and row["label"] == "claim"}
     own = {row["verdict"] for row in rows if row["label"] == statement.number} - {"fails"}
-    if not claims and not (own == {"proved"} and is_one_relation(statement)):
+    if not claims and (part or own != {"proved"} or not is_one_relation(statement)):
         if is_sampled:
             return "line by line, partly on examples"
         return "line by line" + (", partly from stated hypotheses" if "follows" in verdicts else "")
-    words = f"{WHOLE} {part}".strip() + (", from stated hypotheses" if "follows" in claims else "")
+    words = f"proved by induction {part}" if part else WHOLE
+    words += ", from stated hypotheses" if "follows" in claims else ""
     return words + ("; some lines on examples only" if is_sampled else "")

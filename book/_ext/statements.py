@@ -109,7 +109,7 @@ class results_node(nodes.General, nodes.Element):
 class Results(SphinxDirective):
     """``{results} book/gradient-method``: a table of the statements under the given paths.
 
-    A line ``LABEL: WORDS`` in its body says which part of that statement is proved whole.
+    A line ``LABEL: WORDS`` in its body says that an induction covers only that part of a statement.
     """
 
     has_content = True
@@ -144,7 +144,8 @@ def fill_results(app: Sphinx, doctree: nodes.document, here: str) -> None:
         for s in sorted(found, key=order):
             name = nodes.Text(f"{s['realtype'].title()} {s['enumerator']}")
             link = make_refnode(app.builder, here, s["page"], s["label"], name)
-            words = evidence.in_words(*s["evidence"], node["parts"].get(s["label"], ""))
+            box, checked = s["evidence"]
+            words = evidence.in_words(box, checked, node["parts"].get(s["label"], ""))
             texts = s["heading"], app.env.titles[s["page"]].astext()
             rows.append([link, *map(nodes.Text, texts), stressed(words)])
         titles = "Result", "Subject", "Chapter", "By machine"
@@ -152,7 +153,7 @@ def fill_results(app: Sphinx, doctree: nodes.document, here: str) -> None:
         columns = [nodes.colspec(colwidth=width) for width in (19, 27, 27, 27)]
         head, body = nodes.thead("", row(header)), nodes.tbody("", *map(row, rows))
         group = nodes.tgroup("", *columns, head, body, cols=4)
-        node.replace_self(nodes.table("", group, classes=["colwidths-given"]))
+        node.replace_self(nodes.table("", group, classes=["colwidths-given", "results"]))
 
 
 def stressed(words: str) -> nodes.Node:

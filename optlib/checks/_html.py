@@ -10,9 +10,9 @@ LONGEST_SCOPE = 80  # characters; past that the line names the class, and the ta
 # What the line says of one row, and of several, with each verdict, in the order that it says them.
 PROVED = {
     "proved by induction": ("proved by induction",) * 2,
-    "follows by induction": ("proved by induction from stated hypotheses",) * 2,
+    "follows by induction": ("proved by induction from hypotheses",) * 2,
     "proved": ("proved",) * 2,
-    "follows": ("follows from stated hypotheses", "follow from stated hypotheses"),
+    "follows": ("follows from hypotheses", "follow from hypotheses"),
 }
 UNPROVED = {
     "held": ("only held",) * 2,

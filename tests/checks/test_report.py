@@ -43,11 +43,11 @@ DROWNED = Line("<=", "why", 40, drowned=40)
         ),
         (
             [proved(0), proved(0, assumes=True)],
-            "1 line proved and 1 line follows from stated hypotheses, for every convex f.",
+            "1 line proved and 1 line follows from hypotheses, for every convex f.",
         ),
         (
             [proved(0, "start", is_whole=True), proved(0, "claim", is_whole=True, assumes=True)],
-            "1 claim proved by induction from stated hypotheses, for every convex f.",
+            "1 claim proved by induction from hypotheses, for every convex f.",
         ),
         (
             [proved(0), proved(0, functions="every 1-smooth f")],

@@ -57,8 +57,8 @@ def test_one_row_is_not_the_whole_of_a_statement_that_says_more(body):
     assert said(statement(body), table("1.1:proved")) == ["line by line"]
 
 
-def test_a_part_is_named_only_if_it_is_whole():
-    assert said(statement(), table("claim:proved"), part="at y") == ["proved whole at y"]
+def test_an_induction_that_covers_a_part_is_not_the_whole():
+    assert said(statement(), table("claim:proved"), part="at y") == ["proved by induction at y"]
     assert said(statement(), table("1:proved"), part="at y") == ["line by line"]
 
 
