@@ -112,17 +112,29 @@ chebyshev = Method(chebyshev_start, chebyshev_step, position)
 optimized_gradient = Method(optimized_start, optimized_step)
 
 
-def restarted(f: Objective, x: Point, ratios: Iterable[Number]) -> Iterates:
+def round_start(f: Objective, x_0: Point, w: Point) -> State:
+    return dict(x=w, y=w, z=x_0)
+
+
+one_round = Method(round_start, coupling_step)
+
+
+def restarted(f: Objective, x: Point, ratios: Iterable[Number], anchor: bool = False) -> Iterates:
     """Run one round for each ratio ηβ = R√(β/d) of the long step to the short one."""
+    x_0 = x
     yield {"x": x, "mix": x, "y": x, "z": x}
     for ratio in ratios:
         T, total = ceil(4 * ratio), 0
-        steps = linear_coupling(f, x, step=ratio / f.smoothness)
+        steps = one_round(f, x_0 if anchor else x, w=x, step=ratio / f.smoothness)
         for t, now in enumerate(islice(steps, 1, T + 1), 1):
             total = total + now["x"]
             if t == T:
                 x = total / T
             yield {"x": x, "mix": now["x"], "y": now["y"], "z": now["z"]}
+
+
+def anchored(f: Objective, x: Point) -> Iterates:
+    return restarted(f, x, (sqrt(2 ** (k + 1)) for k in count()), anchor=True)
 
 
 def convex(f: Objective, x: Point, radius: Number, gap: Number) -> Iterates:

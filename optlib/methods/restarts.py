@@ -1,13 +1,13 @@
-"""Methods that start afresh: the two schemes of Part III, and the adaptive restart of Part IV.
+"""Methods that start afresh: the schemes of Part III, and the adaptive restart of Part IV.
 
-`convex` and `strongly_convex` restart `optlib.methods.linear_coupling` from its own average. Each
-*round* halves a bound on the gap. Every step costs one gradient, restarts included, and yields:
+`anchored`, `convex` and `strongly_convex` restart `optlib.methods.linear_coupling`. Each *round*
+halves a bound on the gap. Every step costs one gradient, restarts included, and yields:
 
 - ``x``, the answer so far: the average of the last finished round, or the start. It stands still
   during a round and moves at the round's last step.
 - ``mix``, ``y`` and ``z``, the sequences x, y and z of the round that the step belongs to.
 
-Neither schedule looks at a value of the function or at a minimizer.
+No schedule looks at a value of the function or at a minimizer.
 """
 
 from typing import Any
@@ -18,17 +18,28 @@ from optlib.methods.recurrences import Iterates, Point
 from optlib.objective import Objective
 from optlib.vectors import as_positive
 
-__all__ = ["adaptive_restart", "convex", "strongly_convex"]
+__all__ = ["adaptive_restart", "anchored", "convex", "strongly_convex"]
 
 _restarted = recurrences.restarted  # readers' notebooks list it under this name
 
 
+@listed_as(recurrences.anchored)
+def anchored(f: Objective, x: Point) -> Iterates:
+    """Restart y from the average and z from the very first start, for a convex and smooth `f`.
+
+    Round k = 0, 1, ... has ηβ = √(2ᵏ⁺¹) and ⌈4ηβ⌉ steps. After t gradients the gap at ``x`` is at
+    most 256βR²/t², where R is the distance from the start to a minimizer (Theorem 8.2 of Part III).
+    """
+    _require(f, "smoothness")
+    return recurrences.anchored(f, x)
+
+
 @listed_as(recurrences.convex)
 def convex(f: Objective, x: Point, radius: Any, gap: Any) -> Iterates:
-    """Restart with ever longer rounds, for a convex and smooth `f`.
+    """Restart both y and z from the average, with ever longer rounds, for a convex and smooth `f`.
 
     Round k = 0, 1, ... starts from the bound d = gap/2ᵏ, and takes ⌈4R√(β/d)⌉ steps with
-    η = R/√(dβ). After t gradients the gap at ``x`` is at most 256βR²/t² (Theorem 8.2 of Part III).
+    η = R/√(dβ). After t gradients the gap at ``x`` is at most 256βR²/t², as for `anchored`.
 
     Args:
         radius: R, a bound on the distance to one minimizer from *every* point whose gap is at most

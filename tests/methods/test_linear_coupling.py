@@ -9,7 +9,11 @@ import pytest
 from optlib import Objective, RunError, methods, problems, run
 from optlib.methods import restarts
 
-SCHEMES = [(restarts.convex, {"radius": 3, "gap": 2}), (restarts.strongly_convex, {})]
+SCHEMES = [
+    (restarts.anchored, {}),
+    (restarts.convex, {"radius": 3, "gap": 2}),
+    (restarts.strongly_convex, {}),
+]
 
 
 def parabola(curvature, **constants):
@@ -83,6 +87,28 @@ def test_convex_scheme_rounds_its_lengths_up():
     # 4R√(β/d) = 3, 4.24, 6, 8.49, 12.
     trace = run(restarts.convex, parabola(1, smoothness=4), [1.0], 35, radius=3, gap=64)
     assert (np.flatnonzero(np.diff(trace.x[:, 0])) + 1).tolist() == [3, 8, 14, 23, 35]
+
+
+def test_anchored_scheme_rounds_its_lengths_up():
+    # 4√(2ᵏ⁺¹) = 5.66, 8, 11.3, 16, 22.6.
+    trace = run(restarts.anchored, parabola(1, smoothness=40), [1.0], 65)
+    assert (np.flatnonzero(np.diff(trace.x[:, 0])) + 1).tolist() == [6, 14, 26, 42, 65]
+
+
+def test_anchored_scheme_restarts_y_from_the_average_and_z_from_the_start():
+    # f = x²/2, β = 4. The second round has η = 1/2 and τ = 1/3, and begins with step 7.
+    trace = run(restarts.anchored, parabola(1, smoothness=4), [5.0], 14)
+    w = trace.mix[1:7].mean()
+    mix = 5 / 3 + 2 * w / 3
+    seventh = [trace[name][7, 0] for name in ("x", "mix", "y", "z")]
+    assert seventh == pytest.approx([w, mix, 3 * mix / 4, 5 - mix / 2], rel=1e-14)
+    assert trace.x[14, 0] == pytest.approx(trace.mix[7:].mean(), rel=1e-14)
+
+
+def test_anchored_scheme_has_its_rate_where_the_minimizers_are_unbounded():
+    f = Objective(lambda x: max(x[0], 0) ** 2 / 200, lambda x: np.maximum(x, 0) / 100, smoothness=1)
+    trace = run(restarts.anchored, f, [1.0], 1000)
+    assert all(f(trace.x[t]) <= 256 / t**2 for t in range(1, 1001))
 
 
 def test_strongly_convex_scheme_through_two_rounds():
