@@ -33,6 +33,7 @@ parts:
       - file: book/momentum/two-views
       - file: book/momentum/nesterov
       - file: book/momentum/step-rules
+      - file: book/momentum/ripples
       - file: book/momentum/oracle
       - file: book/momentum/lower-bounds
       - file: book/momentum/strongly-convex-bound
@@ -42,6 +43,7 @@ parts:
   - caption: "V. Beyond the lectures"
     chapters:
       - file: book/beyond/worst-cases
+      - file: book/beyond/true-rates
       - file: book/beyond/certificates
       - file: book/beyond/your-own-method
       - file: book/beyond/your-own-problem

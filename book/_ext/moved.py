@@ -17,8 +17,8 @@ COMMENT = re.compile(r"(?<!\S)#.*")  # within a word, # begins an anchor
 
 
 def read_table(app: Sphinx, config: Any) -> None:
-    tables = sorted(Path(app.srcdir, "book").glob("moved*.txt"))
-    lines = [line for table in tables for line in table.read_text("utf-8").splitlines()]
+    table = Path(app.srcdir, "book", "moved.txt")
+    lines = table.read_text("utf-8").splitlines() if table.exists() else []
     config.moved_anchors = [row for line in lines if (row := COMMENT.sub("", line).split())]
     for row in config.moved_anchors:
         if len(row) != 3:
