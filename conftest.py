@@ -9,8 +9,10 @@ os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # the matrices are small; th
 # Each takes many seconds in all. A single slow test has its own mark.
 SLOW = {
     "test_false_alarms.py",
+    "test_induction.py",
     "test_minimizers.py",
     "test_mutants.py",
+    "test_printed_hypotheses.py",
     "test_proofs.py",
     "test_solver_refutation.py",
     "test_worst_case.py",

@@ -1,6 +1,7 @@
 """The package is laid out as docs/package.md says, and its imports run one way."""
 
 import ast
+import graphlib
 import re
 import subprocess
 import sys
@@ -15,8 +16,8 @@ ROWS = re.findall(r"^\| `(\w+)(?:/|\.py)` \|.*\|(.*)\|$", MAP, re.MULTILINE)
 MAY_IMPORT = {part: set(re.findall(r"\w+", allowed)) for part, allowed in ROWS}
 
 
-def imported_parts(code):
-    """The public parts of optlib that `code` imports, also inside a function."""
+def imported_names(code):
+    """All that `code` imports, also inside a function, each by its full path."""
     paths = []
     for node in ast.walk(ast.parse(code)):
         if isinstance(node, ast.Import):
@@ -24,7 +25,22 @@ def imported_parts(code):
         elif isinstance(node, ast.ImportFrom):
             assert node.level == 0, "write imports in full, so that this test can read them"
             paths += [f"{node.module}.{alias.name}" for alias in node.names]
-    return {found[1] for path in paths if (found := re.match(r"optlib\.([a-zA-Z]\w*)", path))}
+    return paths
+
+
+def imported_parts(code):
+    """The public parts of optlib among them."""
+    found = (re.match(r"optlib\.([a-zA-Z]\w*)", path) for path in imported_names(code))
+    return {match[1] for match in found if match}
+
+
+def import_graph(codes):
+    """For each module, the others that it imports, or imports a name from."""
+
+    def module_of(path):
+        return path if path in codes or not path else module_of(path.rpartition(".")[0])
+
+    return {name: set(map(module_of, imported_names(code))) - {""} for name, code in codes.items()}
 
 
 def test_the_map_lists_all_that_is_at_the_top():
@@ -48,6 +64,37 @@ def test_a_part_imports_only_what_the_map_allows(part):
 def test_the_private_modules_at_the_top_import_no_machinery():
     for path in PACKAGE.glob("_[a-z]*.py"):
         assert imported_parts(path.read_text("utf-8")) <= {"vectors"}, path
+
+
+def test_no_files_import_each_other():
+    codes = {
+        ".".join(path.relative_to(ROOT).with_suffix("").parts).removesuffix(".__init__"): (
+            path.read_text("utf-8")
+        )
+        for path in PACKAGE.rglob("*.py")
+    }
+    graph = import_graph(codes)
+    assert "optlib.symbolic.kernel._terms" in graph["optlib.symbolic.kernel._facts"]
+    graphlib.TopologicalSorter(graph).prepare()  # it raises on a cycle, and names it
+
+
+def test_a_cycle_through_a_function_is_seen():
+    graph = import_graph({"p.a": "from p.b import name", "p.b": "def f(): from p import a"})
+    with pytest.raises(graphlib.CycleError):
+        graphlib.TopologicalSorter(graph).prepare()
+
+
+def test_the_kernel_imports_only_itself_sympy_and_the_standard_library():
+    codes = [path.read_text("utf-8") for path in PACKAGE.glob("symbolic/kernel/*.py")]
+    names = [name for code in codes for name in imported_names(code)]
+    others = {n.partition(".")[0] for n in names if not n.startswith("optlib.symbolic.kernel.")}
+    assert others - sys.stdlib_module_names == {"sympy"}
+
+
+def test_only_the_kernel_makes_theorems_and_signs():
+    makers = re.compile(r"(Theorem|Signed)\._made|\._theorem\(|__new__\((Theorem|Signed)")
+    using = [path for path in PACKAGE.rglob("*.py") if makers.search(path.read_text("utf-8"))]
+    assert {path.parent for path in using} == {PACKAGE / "symbolic/kernel"}
 
 
 def test_every_form_of_import_is_seen():

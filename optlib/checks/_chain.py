@@ -74,7 +74,7 @@ def compare_lines(first: Any, lines: Sequence[Any], options: Mapping[str, Any]) 
         except Violation as violation:
             if call.number == 1 and start is None and violation.label != GIVEN:
                 violation.label = ""  # a lone comparison is no line of a proof
-                violation._is_alone = on_symbols
+                violation._is_alone = _CALL.get() is None
             raise violation from None
     call.lines += checked
     return Report(tuple(checked))

@@ -49,7 +49,7 @@ def blaming(claim: Claim) -> Iterator[None]:
     except Violation as violation:
         raise claim.blame(violation) from None
     except NotCovered as refusal:
-        raise claim.blame(Refusal(f"this line cannot be proved: {refusal}")) from None
+        raise claim.blame(Refusal(f"it cannot be proved: {refusal}")) from None
 
 
 @dataclass

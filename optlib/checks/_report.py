@@ -97,7 +97,7 @@ class Line:
         if not self.proof.summary:
             return using
         difference = "left − right" if self.relation in (">=", ">") else "right − left"
-        sign = ">" if self.relation in ("<", ">") else "≥"
+        sign = {"<": ">", ">": ">", "==": "="}.get(self.relation, "≥")
         where = f"where {', '.join(self.proof.where)}" if self.proof.where else ""
         parts = [f"{difference} = {self.proof.summary} {sign} 0", using, where]
         return ", ".join(filter(None, parts))

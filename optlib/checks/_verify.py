@@ -80,12 +80,16 @@ def table(
     """One table from the examples, and from the proofs on each symbolic case."""
     if not cases and not provers:
         raise Violation("there are no examples")
-    report = sample(check, cases) if cases else None
     sampled = {sampled} if isinstance(sampled, str) else set(sampled)
     proved: dict[Key, list[Line]] = {}
-    for prover in provers:
-        for key, line in prover(sampled).items():
-            proved.setdefault(key, []).append(line)
+    try:
+        report = sample(check, cases) if cases else None
+        for prover in provers:
+            for key, line in prover(sampled).items():
+                proved.setdefault(key, []).append(line)
+    except Violation as violation:
+        violation._check = getattr(check, "__name__", "")
+        raise
     if sampled and not (provers and report):
         raise ValueError("sampled= is for a check that has both cases and for_all")
     lines = [_joined(found) for found in proved.values()]

@@ -33,6 +33,7 @@ class Violation(AssertionError):
         self.relation, self.cases, self.source = "", 0, ""
         self.label, self.advice = "", ""
         self._is_alone = False  # then a sum of reports may give it any number
+        self._check = ""  # the name of the check, which tells two added reports apart
         self.case: Any = None
         self.lhs: Any = None
         self.rhs: Any = None
@@ -43,7 +44,8 @@ class Violation(AssertionError):
         source = f" on {self.source}" if self.source else ""
         advice = f". {self.advice}" if self.advice else ""
         line = "this line" if self._is_alone else f"line {self.label or self.line}"
-        return printable(f"{line}{reason}{source}: {self.args[0]}{advice}")
+        check = f"in {self._check}, " if self._check.isidentifier() else ""
+        return printable(f"{check}{line}{reason}{source}: {self.args[0]}{advice}")
 
 
 class Refusal(Violation, NotCovered):

@@ -216,7 +216,7 @@ class Names:
         assumes = any(h not in granted for h in hypotheses)
         for x in (x for x in theorem.statement.contents[1] if isinstance(x, Free)):
             for end, text in zip(range_of(x), ends_of(x), strict=True):
-                if end in theorem.ranges and _is_restated(end, theorem.statement.conclusion):
+                if end in theorem.ranges and _is_restated(x, end, theorem.statement.conclusion):
                     using.append(f"assumed: {text}")
                     assumes = True
                 elif end in theorem.ranges and len(letters_of(end.number)) > 1:
@@ -248,10 +248,12 @@ def _certificate(theorem: Theorem) -> Certificate:
     return _certificate(proof[0]) if isinstance(proof[0], Theorem) else proof[0]
 
 
-def _is_restated(end: Condition, claim: Claim) -> bool:
-    """Is the claim just an end of a range, and more than the sign of a letter?"""
+def _is_restated(x: Free, end: Condition, claim: Claim) -> bool:
+    """Is the claim just an end of the range of x, in other units, and more than its sign?"""
     number = claim.quantity.number
     if not number or not isinstance(end.number, Ratio) or len(end.number.above) == 1:
         return False
     share = number / end.number
-    return isinstance(share, Fraction) or len(share.above) == len(share.below) == 1
+    if isinstance(share, Fraction):
+        return True
+    return len(share.above) == len(share.below) == 1 and x not in share.letters

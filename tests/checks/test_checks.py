@@ -48,7 +48,7 @@ def test_one_bad_case_among_many_is_found_and_named():
 def test_the_message_has_line_case_sides_and_point():
     with pytest.raises(Violation) as caught:
         checks.leq([1.0, 2.00001], 2.0, "why", at=np.array([[0, 0], [3, 4]]))
-    assert str(caught.value) == "line 1 (why): 2.00001 ≤ 2 is false in case 1, at x = (3, 4)"
+    assert str(caught.value) == "this line (why): 2.00001 ≤ 2 is false in case 1, at x = (3, 4)"
 
 
 @pytest.mark.parametrize("check", [checks.leq, checks.equal, checks.less])

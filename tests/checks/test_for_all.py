@@ -44,7 +44,7 @@ def test_the_table_names_a_number_that_was_held_fixed():
 )
 def test_a_denominator_that_sympy_cancels_is_refused_at_the_end_of_its_range(check):
     x = Space().point()
-    with pytest.raises(Refusal, match="a denominator is zero at i = 0"):
+    with pytest.raises(Refusal, match="the denominator i may be zero"):
         checks.verify(check, [], for_all={"i": any_number("i", at_least=0), "x": x})
     report = checks.verify(check, [], for_all={"i": any_number("i", at_least=1), "x": x})
     assert report.lines[0].verdict == "proved"
@@ -55,7 +55,7 @@ def test_a_branch_for_the_end_of_a_range_is_tried():
         return checks.leq((2 if kappa == 1 else 1) * sq(x), sq(x))
 
     case = {"kappa": any_number("kappa", at_least=1), "x": Space().point()}
-    with pytest.raises(Violation, match=r"is false.*at κ = 1"):
+    with pytest.raises(Violation, match=r"is false, for κ = 1"):
         checks.verify(check, [], for_all=case)
 
 

@@ -10,7 +10,7 @@ import pytest
 from optlib import Objective, checks, examples, methods, problems, run
 from optlib.checks import Refusal, Violation
 from optlib.symbolic import AnyFunction, any_number
-from optlib.vectors import dot, norm, sq
+from optlib.vectors import dot, sq
 from tools import ROOT
 
 BOWL = examples.at_points([examples.bowl()], "x y", 8)
@@ -161,11 +161,12 @@ def test_where_rounding_cannot_be_followed_the_message_says_what_to_do():
 
 def test_only_the_lines_that_are_not_marked_as_sampled_are_proved():
     def check(f, x, y):
-        return descent(f, x) + checks.leq(dot(x, y), norm(x) * norm(y), "Cauchy–Schwarz")
+        t = 1 / f.smoothness
+        return descent(f, x) + checks.leq(1 + t, np.exp(t), "the tangent of exp")
 
     with pytest.raises(Refusal, match="line 2 .*outside the algebra"):
         checks.verify(check, BOWL, any_case())
-    report = checks.verify(check, BOWL, any_case(), sampled=["Cauchy–Schwarz"])
+    report = checks.verify(check, BOWL, any_case(), sampled=["the tangent of exp"])
     assert verdicts(report) == ["proved", "held"]
     assert "tried on examples only" in repr(report)
     with pytest.raises(ValueError, match="no line has that reason"):
@@ -264,7 +265,7 @@ def test_lines_are_numbered_as_in_the_proof_also_when_one_fails():
 
     report = checks.verify(check, [case | {"last": 0} for case in BOWL])
     assert [line.label for line in report.lines] == ["1", "2", "Eq. 6", "3"]
-    violation(check, [case | {"last": 1e9} for case in BOWL], match=r"^line 3 \(c\)")
+    violation(check, [case | {"last": 1e9} for case in BOWL], match=r"^in check, line 3 \(c\)")
 
 
 @pytest.mark.parametrize(

@@ -13,18 +13,19 @@ from optlib import Objective, checks
 from optlib.checks import Refusal, Violation
 from optlib.symbolic import AnyFunction, AnySet, NotCovered, Space, _proof, any_number
 from optlib.symbolic.search import _prover
-from optlib.vectors import dot, norm, sq
+from optlib.vectors import dot, sq
 
 BETA, ETA, P = sympy.symbols("beta eta p", positive=True)
 S = sympy.Symbol("s", nonnegative=True)
 STEP = sympy.Symbol("i", integer=True, nonnegative=True)
 SMOOTHNESS = [BETA, 1, 3, Fraction(7, 3), sympy.Rational(1, 5)]
 TINY = Fraction(1, 10**9)
+MOTZKIN = P**4 * S**2 + P**2 * S**4 - 3 * P**2 * S**2 + 1  # not negative, yet no sum of squares
 
 
 @pytest.fixture
 def search_first(monkeypatch):
-    """No early counterexample, so that a false line has to get past the search and the verifier."""
+    """No early counterexample, so that a false line has to get past the search and the kernel."""
     monkeypatch.setattr(_proof, "FIRST_TRIALS", 0)
 
 
@@ -141,8 +142,8 @@ def test_the_table_names_the_class_and_the_range_of_every_symbol():
     f, eta = AnyFunction(BETA), any_number("eta", above=0, at_most=2 / BETA)
     x, n = f.point(), sympy.Symbol("n", integer=True, positive=True)
     last_row = repr(checks.leq(f(x - eta * f.grad(x)), f(x))).splitlines()[-1]
-    assert last_row == "Proved exactly for every convex, β-smooth f and all 0 < η ≤ 2/β, β > 0."
-    assert repr(checks.geq(n**2, n)).endswith("all n ≥ 1.")
+    assert last_row == "Proved exactly for every convex, β-smooth f and all β > 0, 0 < η ≤ 2/β."
+    assert repr(checks.geq(n**2, n)).endswith("all whole n ≥ 1.")
 
 
 def test_the_printed_momentum_and_exponent_are_refuted(search_first):
@@ -337,22 +338,33 @@ def test_an_equality_may_rest_on_a_hypothesis_that_gives_both_directions():
 def test_a_true_line_is_not_called_false_outside_its_hypothesis():
     f = AnyFunction(BETA)
     x, short = f.point(), [(ETA, "<=", 1 / BETA, "a short step")]
-    undecided(lambda: checks.leq(f(x - ETA * f.grad(x)), f(x), given=short), "any_number")
+    proof_of(checks.leq(f(x - ETA * f.grad(x)), f(x), given=short), "follows")
+    refuted(lambda: checks.leq(f(x - 3 * ETA * f.grad(x)), f(x), given=short))
     proof_of(checks.leq(f(x - any_number("eta", above=0, at_most=2 / BETA) * f.grad(x)), f(x)))
 
 
-def test_a_lemma_is_remembered_and_stays_true_when_its_points_move():
+def test_a_lemma_is_handed_on_and_stays_true_when_its_points_move():
+    def facts(**options):
+        report = checks.leq(sq(y - x - change / BETA), sq(y - x), **options)
+        return [name for _, name in proof_of(report).facts]
+
     f = AnyFunction(BETA)
     x, y = f.point(), f.point()
     change = f.grad(y) - f.grad(x)
-    checks.geq(dot(change, y - x), sq(change) / BETA, "co-coercivity {x}")
-    report = checks.leq(sq(y - x - change / BETA), sq(y - x))
-    assert [name for _, name in proof_of(report).facts] == ["proved above: co-coercivity {x}"]
+    before = facts()
+    lemma = checks.geq(dot(change, y - x), sq(change) / BETA, "co-coercivity {x}")
+    assert facts() == before
+    assert facts(using=lemma) == ["proved above: co-coercivity {x}"]
     y += x
-    refuted(lambda: checks.geq(dot(change, y - x), sq(change) / BETA))
-    f.convex = False  # the verifier goes through the lemma's own proof again
-    with pytest.raises(Violation):
-        checks.leq(sq(y - 2 * x - change / BETA), sq(y - 2 * x))
+    refuted(lambda: checks.geq(dot(change, y - x), sq(change) / BETA, using=lemma))
+
+
+def test_a_lemma_about_one_function_proves_nothing_about_another():
+    def tangent(f, **options):
+        x, y = f.point(), f.point()
+        return checks.geq(f(y), f(x) + dot(f.grad(x), y - x), **options)
+
+    refuted(lambda: tangent(AnyFunction(1, convex=False), using=tangent(AnyFunction(1))))
 
 
 def test_one_function_serves_for_dozens_of_lines():
@@ -395,21 +407,22 @@ def test_symbols_that_share_a_name_stay_apart():
         {"above": 0, "at_most": 1 / BETA},
         {"at_least": Fraction(1, 3), "below": 1},
         {"above": BETA, "below": 2 * BETA},
+        {"at_least": 0, "at_most": 1},
     ],
     ids=str,
 )
 def test_a_range_keeps_within_its_ends_and_comes_as_near_as_one_likes(ends):
     t = any_number("t", **ends)
-    (s,) = t.free_symbols - {BETA}
-    limits = {sympy.simplify(sympy.limit(t, s, end)) for end in (0, sympy.oo)}
     for kind, end in ends.items():
         low, high = (end, t) if kind in ("above", "at_least") else (t, end)
-        proof_of(checks.leq(low, high))
-        assert sympy.sympify(end) in limits
+        verdict = "proved" if end == 0 else "follows"  # it is its own assumption, or just a sign
+        proof_of(checks.leq(low, high), verdict)
+        with pytest.raises(Violation):
+            checks.leq(low + TINY, high)
         if kind.startswith("at_"):
             refuted(lambda low=low, high=high: checks.less(low, high))
         else:
-            proof_of(checks.less(low, high))
+            proof_of(checks.less(low, high), verdict)
 
 
 # Refusals.
@@ -434,7 +447,7 @@ def test_a_rounded_float_is_refused(factor):
 
 @pytest.mark.parametrize(
     ("bad", "cause"),
-    [(0.1, "not exact"), (sympy.sqrt(2), "not a rational"), ((S**2 + S) / S, "may be zero")],
+    [(0.1, "not exact"), (sympy.pi, "not a rational"), ((S**2 + S) / S, "may be zero")],
     ids=str,
 )
 def test_a_doubtful_number_is_refused_wherever_it_hides(bad, cause):
@@ -465,7 +478,8 @@ def test_a_denominator_that_can_vanish_is_refused_in_the_readers_letters():
 
 def test_a_weight_of_unknown_sign_is_named_and_the_line_is_not_called_false():
     x = Space().point()
-    undecided(lambda: checks.geq((STEP**2 - STEP + 1) * sq(x), 0), "sign of the weight .i²")
+    proof_of(checks.geq((STEP**2 - STEP + 1) * sq(x), 0))
+    undecided(lambda: checks.geq(MOTZKIN * sq(x), 0), "sign of the weight")
 
 
 def test_what_is_outside_the_algebra_is_refused():
@@ -474,11 +488,9 @@ def test_what_is_outside_the_algebra_is_refused():
     for check, cause in [
         (lambda: checks.leq(f(x), h(u)), "two different functions"),
         (lambda: checks.leq(0, sq(x), given=[(0, "<=", h(u), "")]), "two different functions"),
-        (lambda: checks.leq(0, +norm(x)), "a norm"),
-        (lambda: checks.leq(0, f(x) * f(x)), "a product"),
         (lambda: checks.leq(x, x), "vectors can be equal"),
         (lambda: checks.leq(0, sq(x), given=[(x, "==", 0, "")]), "must compare numbers"),
-        (lambda: checks.leq(0, sympy.sqrt(BETA)), "not a quotient of polynomials"),
+        (lambda: checks.leq(0, sympy.cbrt(BETA)), "outside the algebra"),
         (lambda: checks.leq(0, sympy.Symbol("z", imaginary=True) ** 2), "real number"),
     ]:
         with pytest.raises(Refusal, match=cause):
@@ -496,7 +508,6 @@ def test_what_is_outside_the_algebra_is_refused():
         (lambda: AnyFunction(convex="no"), TypeError, "True or False"),
         (lambda: Space().point(within=1), TypeError, "AnySet"),
         (lambda: any_number("t", above=0, at_least=1), ValueError, "one lower end"),
-        (lambda: any_number("t", at_least=0, at_most=1), ValueError, "both ends"),
         (lambda: any_number("t", above=1, below=1), ValueError, "may be empty"),
         (lambda: any_number("t", above=ETA, below=BETA), ValueError, "may be empty"),
         (lambda: any_number("t", above=0.1), NotCovered, "not exact"),
@@ -511,7 +522,7 @@ def test_a_bad_class_or_range_is_named(make, error, cause):
 def test_must_fail_wants_a_counterexample_and_not_a_missing_certificate():
     x = Space().point()
     assert checks.must_fail(lambda: checks.leq(sq(x), 0)).lines[0].verdict == "fails"
-    undecided(lambda: checks.must_fail(lambda: checks.geq((S**2 - S + 1) * sq(x), 0)))
+    undecided(lambda: checks.must_fail(lambda: checks.geq(MOTZKIN * sq(x), 0)))
 
 
 def test_sympy_is_loaded_only_for_a_proof():

@@ -9,8 +9,9 @@ import pytest
 import sympy
 
 from optlib import checks
-from optlib.symbolic import AnyFunction, AnySet, _solver_refutation, any_number
-from optlib.symbolic._solver_refutation import solver_counterexample
+from optlib.symbolic import AnyFunction, AnySet, _proof, any_number
+from optlib.symbolic._wording import Names
+from optlib.symbolic.refute import _solver
 from optlib.vectors import dot, sq
 
 L = sympy.Symbol("L", positive=True)
@@ -33,7 +34,13 @@ def three_steps(f, x, constant):
 
 
 def refuted(lhs, rhs, given=()):
-    return solver_counterexample(lhs, "<=", rhs, given, lambda x: f"p{max(x.terms)}")
+    """The solver's counterexample to lhs ≤ rhs, with all `given` ≥ 0: words, sides and points."""
+    f = _proof.owner_of([lhs, rhs])
+    hypotheses = [_proof.claim_of(f, quantity, ">=", 0, "") for quantity in given]
+    statement = _proof.statement_of(f, _proof.claim_of(f, lhs, "<=", rhs, ""), hypotheses)
+    for example in _solver.counterexamples(statement):
+        text, case = Names().counterexample(example, statement.contents[1])
+        return text, (example.at(lhs.terms), example.at(rhs.terms)), case
 
 
 def failure_of_three_steps():
@@ -78,15 +85,15 @@ def true_lines():
 @pytest.mark.parametrize("sides", list(true_lines()))
 def test_a_true_line_is_never_false_even_if_the_solver_says_so(sides, monkeypatch):
     assert refuted(*sides) is None
-    honest, rng = _solver_refutation.Program.maximize, np.random.default_rng(0)
+    honest, rng = _solver.Program.maximize, np.random.default_rng(0)
 
     def lying(program, *arguments, **keywords):
         found = honest(program, *arguments, **keywords)
         vectors = rng.normal(size=found.gram.shape)
         return type(found)(1e9, 0, vectors @ vectors.T, rng.normal(size=program.n))
 
-    monkeypatch.setattr(_solver_refutation.Program, "maximize", lying)
-    monkeypatch.setattr(_solver_refutation, "TRIALS", 3)
+    monkeypatch.setattr(_solver.Program, "maximize", lying)
+    monkeypatch.setattr(_solver, "TRIALS", 3)
     assert refuted(*sides) is None
 
 
@@ -100,7 +107,8 @@ def test_hypotheses_are_respected():
     step = sympy.Symbol("eta", positive=True)
     after = f(x - step * f.grad(x))
     assert refuted(after, f(x), [0 * gap + 2 - step]) is None
-    assert "η = 3" in refuted(after, f(x), [0 * gap + 4 - step])[0]
+    text, _, _ = refuted(after, f(x), [0 * gap + 4 - step])
+    assert 2 < Fraction(text.split("η = ")[1].split(",")[0]) <= 4
 
 
 def test_a_line_that_holds_in_one_dimension_is_refuted_in_two():

@@ -31,9 +31,9 @@ def counterexamples(statement: Statement) -> Iterator[Example]:
     """Cases where the conclusion is false, while each hypothesis about points holds with room."""
     claim = statement.conclusion
     given = [h.quantity for h in statement.hypotheses if h.quantity.number is None]
-    unknowns, letters = contents([claim.quantity, *given])
-    if any(isinstance(x, Measure | Unknown) for x in (*letters, *claim.quantity)):
-        return
+    unknowns, _ = contents([claim.quantity, *given])
+    if any(isinstance(x, Measure | Unknown) for x in (*statement.contents[1], *claim.quantity)):
+        return  # the solver knows neither norms nor vectors
     if not 0 < len(unknowns) <= MOST_UNKNOWNS:
         return
     excesses = [-claim.quantity, claim.quantity] if claim.relation == "==" else [-claim.quantity]

@@ -4,8 +4,9 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from fractions import Fraction
-from itertools import combinations, islice, permutations
+from itertools import combinations, islice, permutations, product
 
+from optlib.symbolic._algebra import coefficients
 from optlib.symbolic.kernel._facts import FunctionClass, fact
 from optlib.symbolic.kernel._numbers import Number
 from optlib.symbolic.kernel._signs import Conditions, Rejected
@@ -25,7 +26,8 @@ from optlib.symbolic.search._measures import measures_of
 
 MOST_POINTS = 7  # that facts are made for, the nearest to the line first
 MOST_INSTANCES = 60  # of a lemma that is handed on
-UNIT = Fraction(1)
+ZERO, UNIT = Fraction(0), Fraction(1)
+Use = tuple[Number, Source]
 
 
 @dataclass(frozen=True, eq=False)
@@ -123,6 +125,7 @@ class Facts:
                 yield from (self._lemma_2_9(f, x, y) for x, y in permutations(points, 2))
             elif self.statement.has_minimizer and f.over is None:
                 yield from (self._descent(f, x, f.smoothness) for x in points)
+        yield from self._squared_bounds()
         for theorem in self.lemmas:
             claim = theorem.statement.conclusion
             if set(contents([claim.quantity])[0]) <= scope:
@@ -137,16 +140,28 @@ class Facts:
                 )
 
     def _derived(
-        self, wording: str, about: tuple[Sum, ...], quantity: Sum, *uses: tuple[Number, Fact]
+        self, wording: str, about: tuple[Sum, ...], quantity: Sum, *uses: Use, rest: Number = ZERO
     ) -> Offer:
         """A lemma, which the kernel proves from `uses` only once a certificate needs it."""
 
         def source() -> Lemma:
             statement = replace(self.statement, conclusion=Claim(quantity))
-            theorem = by_certificate(statement, [Certificate(uses)], self.conditions.find)
+            certificate = Certificate(uses, constant=rest)
+            theorem = by_certificate(statement, [certificate], self.conditions.find)
             return Lemma(theorem, (), wording, about)
 
         return Offer(quantity, source, is_lemma=True)
+
+    def _squared_bounds(self) -> Iterator[Offer]:
+        """A hypothesis ‖v‖ ≤ R gives ‖v‖² ≤ R²."""
+        for hypothesis, norm in product(self.statement.hypotheses, self.measures):
+            c = coefficients(hypothesis.quantity.number or ZERO, norm)
+            if norm.is_norm and len(c) == 2 and self.conditions.shows(-c[1], ">"):
+                square = (c[0] / c[1]) ** 2
+                quantity, rest = constant(square) - norm.of @ norm.of, square - norm.number**2
+                yield self._derived(
+                    "the bound on ‖{}‖", (norm.of,), quantity, (UNIT, norm), rest=rest
+                )
 
     def _chords(self, f: FunctionClass, points: list[Sum]) -> Iterator[Offer]:
         for x, y in combinations(points, 2):
@@ -166,7 +181,7 @@ class Facts:
                         "chord from {} to {} above {}", (x, y, between), above, *uses
                     )
 
-    def _lemma_2_9(self, f: FunctionClass, x: Sum, y: Sum, mu: Number = Fraction(0)) -> Offer:
+    def _lemma_2_9(self, f: FunctionClass, x: Sum, y: Sum, mu: Number = ZERO) -> Offer:
         """With μ, for f - μ‖x‖²/2, which is convex and (β - μ)-smooth."""
         below, room = "lower_parabola" if mu else "tangent", (f.smoothness or UNIT) - mu
         change = f.grad(y) - f.grad(x) - (y - x) * mu

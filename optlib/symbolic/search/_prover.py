@@ -1,6 +1,6 @@
 """Propose certificates to the kernel until it accepts one."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from decimal import Decimal, localcontext
@@ -31,6 +31,10 @@ MOST_TRIALS = 2_500  # systems of equations, for one list of facts
 MOST_PROPOSALS = 12  # that the kernel is asked about, for one list of facts
 MOST_SPLITS = 2  # into cases, one within the other
 Weighted = list[tuple[Number, Offer]]
+
+
+def _has_measure(numbers: Iterable[Number]) -> bool:
+    return any(isinstance(letter, Measure) for letter in letters_in(numbers))
 
 
 class Prover:
@@ -149,6 +153,8 @@ class Prover:
         if claim.relation == "==" or not self._values:
             return None
         pool = list(self._pools)[-1]
+        if not _has_measure(claim.quantity.values()):
+            pool = [offer for offer in pool if not _has_measure(offer.quantity.values())]
         columns = [claim.quantity, *(offer.quantity for offer in pool)]
         with localcontext(DECIMALS), suppress(ImportError):
             if weights := _solver.scaled_weights(columns, f and f.smoothness or Fraction(1)):
@@ -183,7 +189,7 @@ class Prover:
                     weights = _weights.exact_weights(columns, equations)
                     if self.conditions.equalities:
                         weights = [tidied(weight, self.conditions) for weight in weights]
-                    if not any(isinstance(x, Measure) for x in letters_in(weights)):
+                    if not _has_measure(weights):
                         yield [(w, pool[k - 1]) for w, k in zip(weights, chosen, strict=True)]
 
     def _sets(self, pool: list[Offer], choices: Choices, most: int) -> Iterator[tuple[int, ...]]:

@@ -1,0 +1,224 @@
+"""Whole theorems, and lines about one step, from the code of a method."""
+
+import pickle
+from fractions import Fraction
+from functools import partial
+
+import pytest
+
+from optlib import checks, examples, gap, methods, problems
+from optlib.checks import Violation
+from optlib.methods import Method
+from optlib.symbolic import AnyFunction, AnySet, NotCovered, any_number
+from optlib.vectors import norm, sq, sqrt
+
+L = any_number("L", above=0)
+RUNS = examples.smooth_convex()[:3]
+
+
+def start(f, x_0):
+    return dict(x=x_0, x_prev=x_0)
+
+
+def step(f, k, x, x_prev, shift=2):
+    y = x + (k - 1) / (k + shift) * (x - x_prev)
+    return dict(x=y - f.grad(y) / f.smoothness, x_prev=x)
+
+
+MINE = Method(start, step)
+
+
+def invariant(f, k, x, x_prev, x_0, room=1):
+    L, x_star, a = f.smoothness, f.minimizer, (k + 1) / 2
+    z = x_prev + a * (x - x_prev)
+    return checks.leq(a**2 * gap(f, x) + L / 2 * sq(z - x_star), room * L / 2 * sq(x_0 - x_star))
+
+
+def rate(f, k, x, x_0, constant=2):
+    return checks.leq(gap(f, x), constant * f.smoothness * sq(x_0 - f.minimizer) / (k + 1) ** 2)
+
+
+def theorem(method=MINE, runs=(), since=1, **constants):
+    for_all = dict(f=AnyFunction(L), **constants)
+    return checks.by_induction(method, invariant, rate, runs, for_all, since=since)
+
+
+def failure(prove):
+    with pytest.raises(Violation, match="is false") as caught:
+        prove()
+    assert caught.value.lhs > caught.value.rhs
+    return caught.value
+
+
+def test_a_rate_is_proved_for_every_step_and_sampled_on_runs():
+    report = theorem(runs=RUNS)
+    rows = [(row["label"], row["verdict"], row["cases"], row["whole"]) for row in report.rows]
+    assert rows == [
+        ("start", "proved", 3, True),
+        ("step", "proved", 57, True),
+        ("claim", "proved", 60, True),
+    ]
+    assert repr(report).endswith(
+        "Proved exactly, by induction, for every convex, L-smooth f with a minimizer x*, all x₀ "
+        "and all L > 0, whole k ≥ 1."
+    )
+    assert repr(pickle.loads(pickle.dumps(report))) == repr(report) == repr(theorem(runs=RUNS))
+
+
+@pytest.mark.parametrize(
+    ("change", "part"),
+    [
+        (dict(room=Fraction(99, 100)), "start"),
+        (dict(since=0), "start"),
+        (dict(shift=3), "step"),
+        (dict(constant=Fraction(199, 100)), "claim"),
+    ],
+)
+def test_a_failure_names_its_part_and_has_a_counterexample(change, part):
+    if part == "claim":  # the invariant allows it, though no run does
+        with pytest.raises(Violation, match="the claim, given the invariant") as caught:
+            theorem(**change)
+        assert caught.value.label == part
+    else:
+        assert failure(lambda: theorem(**change)).label == part
+
+
+def test_the_theorem_is_about_the_step_that_runs():
+    def forgetful(f, k, x, x_prev):
+        x = step(f, k, x, x_prev)["x"]
+        return dict(x=x, x_prev=x)
+
+    assert failure(lambda: theorem(Method(start, forgetful))).label == "step"
+    assert theorem(methods.nesterov).lines[-1].verdict == "proved"
+    with pytest.raises(Violation):
+        theorem(partial(methods.nesterov, momentum=Fraction(1, 2)))
+
+
+def test_a_run_that_breaks_the_theorem_is_reported():
+    too_steep = problems.quadratic([[3]]).replace(smoothness=1, strong_convexity=0)
+    assert failure(lambda: theorem(runs=[too_steep])).source
+
+
+def test_a_bound_may_hold_a_power_and_a_root():
+    def contracts(f, k, x, x_0, root=lambda q: q):
+        rho = 1 - root(f.strong_convexity / f.smoothness)
+        return checks.leq(sq(x - f.minimizer), rho**k * sq(x_0 - f.minimizer))
+
+    def proved(check):
+        f = AnyFunction(L, any_number("mu", above=0, at_most=L))
+        return checks.by_induction(methods.gradient_descent, check, check, for_all=dict(f=f))
+
+    assert repr(proved(contracts)).endswith("whole k ≥ 0, 0 < μ ≤ L.")
+    assert failure(lambda: proved(partial(contracts, root=sqrt))).label == "step"
+
+
+def test_the_state_may_hold_numbers():
+    def weighted(f, k, a):
+        return dict(a=(1 + sqrt(4 * a**2 + 1)) / 2)
+
+    def proved(slope):
+        def grows(k, a):
+            return checks.geq(a, 1 + slope * k)
+
+        counter = Method(lambda f, x_0: dict(a=1), weighted)
+        return checks.by_induction(counter, grows, grows, for_all=dict(f=AnyFunction(1)))
+
+    assert proved(Fraction(1, 2)).lines[-1].verdict == "proved"
+    with pytest.raises(Violation, match="is false"):
+        proved(Fraction(2, 3))
+
+
+def test_a_projected_method_stays_in_its_set_and_a_claim_may_assume_a_horizon():
+    omega, R, t = AnySet(), any_number("R", above=0), any_number("t", at_least=1)
+    f = AnyFunction(None, lipschitz=L, over=omega)
+
+    def telescopes(f, k, x_bar, x_next, x_0, step):
+        moved = (sq(x_0 - f.minimizer) - sq(x_next - f.minimizer)) / (2 * step)
+        return checks.leq((k + 1) * (gap(f, x_bar) - step * f.lipschitz**2 / 2), moved)
+
+    def bound(f, k, x_bar, x_0, R, t):
+        given = [(k + 1, "==", t, "t points"), (norm(x_0 - f.minimizer), "<=", R, "near")]
+        return checks.leq(gap(f, x_bar), R * f.lipschitz / sqrt(t), given=given)
+
+    def proved(method, **options):
+        for_all = dict(f=f, step=R / (L * sqrt(t)), R=R, t=t, **options)
+        return checks.by_induction(methods.Averaged(method), telescopes, bound, for_all=for_all)
+
+    report = proved(methods.projected_gradient_descent, onto=omega)
+    assert [line.verdict for line in report.lines] == ["proved", "proved", "follows"]
+    with pytest.raises(Violation):
+        proved(methods.gradient_descent)
+
+
+def test_a_hypothesis_about_the_state_is_not_carried_from_step_to_step():
+    def standing(f, x, x_0):
+        return checks.leq(sq(x - x_0), 0, given=[(sq(f.grad(x)), "<=", 0, "flat")])
+
+    with pytest.raises(Violation):
+        checks.by_induction(
+            methods.gradient_descent, standing, standing, for_all=dict(f=AnyFunction(1))
+        )
+
+
+def test_a_branch_on_the_count_is_refused_until_it_is_passed():
+    def long_first(f, k, x):
+        return dict(x=x - (2 if k == 0 else 1) * f.grad(x))
+
+    def no_higher(f, x, x_0):
+        return checks.leq(f(x), f(x_0))
+
+    method, for_all = Method(lambda f, x_0: dict(x=x_0), long_first), dict(f=AnyFunction(1))
+    with pytest.raises(NotCovered, match="since="):
+        checks.by_induction(method, no_higher, no_higher, for_all=for_all)
+    report = checks.by_induction(method, no_higher, no_higher, for_all=for_all, since=1)
+    assert report.lines[-1].verdict == "proved"
+
+
+@pytest.mark.parametrize(
+    ("arguments", "error", "cause"),
+    [
+        (dict(method=methods.adaptive_restart), TypeError, "needs a Method"),
+        (dict(invariant=None), TypeError, "the invariant must be a check"),
+        (dict(claim=lambda f, w: None), TypeError, "the check takes w"),
+        (dict(for_all=None), TypeError, "for_all must be a dictionary"),
+        (dict(for_all=dict(f=RUNS[0])), TypeError, "needs an AnyFunction"),
+        (dict(runs=[3]), TypeError, "a run must be an Objective"),
+        (dict(since=-1), ValueError, "since"),
+    ],
+)
+def test_bad_input_is_named(arguments, error, cause):
+    usual = dict(method=MINE, invariant=invariant, claim=rate, for_all=dict(f=AnyFunction(L)))
+    with pytest.raises(error, match=cause):
+        checks.by_induction(**usual | dict(since=1) | arguments)
+
+
+# One step.
+
+
+def momentum(k, x, x_prev, x_next, f, shift):
+    y = x + (k - 1) / (k + shift) * (x - x_prev)
+    return checks.equal(x_next, y - f.grad(y) / f.smoothness)
+
+
+def test_a_line_about_a_step_is_held_against_the_method_on_runs_and_on_symbols():
+    convex = [f.replace(strong_convexity=0) for f in RUNS]
+    every = partial(checks.at_every_step, methods.nesterov, momentum)
+    (line,) = every(convex, dict(f=AnyFunction(L), shift=2), since=1, steps=10).lines
+    assert (line.verdict, line.cases) == ("proved", 30)
+    for wrong in (
+        dict(runs=[dict(f=f, shift=3) for f in convex]),
+        dict(for_all=dict(f=AnyFunction(L), shift=3)),
+    ):
+        with pytest.raises(Violation, match="is false"):
+            every(**wrong)
+
+
+def test_the_first_step_is_not_any_step():
+    def at_rest(x, x_prev):
+        return checks.equal(x, x_prev)
+
+    for_all = dict(f=AnyFunction(L))
+    (line,) = checks.at_first_step(methods.nesterov, at_rest, RUNS, for_all).lines
+    assert (line.verdict, line.cases) == ("proved", 3)
+    with pytest.raises(Violation, match="is false"):
+        checks.at_every_step(methods.nesterov, at_rest, for_all=for_all)
