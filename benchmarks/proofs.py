@@ -63,12 +63,34 @@ def rule_1(q: Any, exponent: int = 1) -> checks.Report:
 
 
 def three_steps_at_once() -> checks.Report:
-    """True, but it needs more facts than the search combines."""
+    """It needs more facts than the search combines, so the solver suggests them."""
     f = AnyFunction(beta)
     x = start = f.point()
     for _ in range(3):
         x = x - f.grad(x) / beta
     return checks.leq(f(x) - f(f.minimizer), beta * sq(start - f.minimizer) / 14)
+
+
+def after_a_history() -> checks.Report:
+    f = AnyFunction(beta)
+    x = f.point()
+    for _ in range(30):
+        x = x - f.grad(x) / beta
+    return checks.leq(f(x - f.grad(x) / beta), f(x) - sq(f.grad(x)) / (2 * beta))
+
+
+def twelve_numbers() -> checks.Report:
+    return checks.leq(sum(any_number(f"t_{k}", above=0, at_most=1) for k in range(12)), 12)
+
+
+def a_high_power() -> checks.Report:
+    factor = 1 - any_number("mu", above=0, at_most=beta) / beta
+    return checks.leq(factor**40, factor)
+
+
+def motzkin() -> checks.Report:
+    """True, but no sum of squares."""
+    return checks.geq(eta**4 * L**2 + eta**2 * L**4 + 1, 3 * eta**2 * L**2)
 
 
 LINES: list[tuple[str, str, Callable[[], checks.Report]]] = [
@@ -80,7 +102,11 @@ LINES: list[tuple[str, str, Callable[[], checks.Report]]] = [
     ("co-coercivity times 1 + 10⁻⁹", "false", lambda: cocoercivity(1 + Fraction(1, 10**9))),
     ("the wrong momentum", "false", lambda: convex_potential(shift=3)),
     ("the wrong exponent", "false", lambda: rule_1(theta, exponent=2)),
-    ("three steps at once", "no certificate", three_steps_at_once),
+    ("three steps at once", "proved", three_steps_at_once),
+    ("a step after 30 others", "proved", after_a_history),
+    ("a sum of 12 numbers in (0, 1]", "proved", twelve_numbers),
+    ("(1 − μ/β)⁴⁰ ≤ 1 − μ/β", "proved", a_high_power),
+    ("Motzkin's polynomial", "no certificate", motzkin),
 ]
 
 

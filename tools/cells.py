@@ -1,6 +1,7 @@
 """Run the code of a notebook in this process, without a kernel and by default without drawing.
 
 python -m tools.cells NOTEBOOK prints the first violation of a check, and passes over other errors.
+With --theorems it prints the first induction that fails.
 """
 
 import contextlib
@@ -36,6 +37,12 @@ def is_verdict(error: Exception) -> bool:
     return isinstance(error, Violation) and (error.case is not None or "had to fail" in str(error))
 
 
+def breaks_theorem(error: Exception) -> bool:
+    """A part of an induction was false, or had no certificate."""
+    return isinstance(error, Violation) and error.label in ("start", "step", "claim")
+
+
 if __name__ == "__main__":
-    found = (f"{name}, {e}" for name, e in errors_in(Path(sys.argv[1])) if is_verdict(e))
+    counts = breaks_theorem if "--theorems" in sys.argv[2:] else is_verdict
+    found = (f"{name}, {e}" for name, e in errors_in(Path(sys.argv[1])) if counts(e))
     sys.stdout.buffer.write(next(found, "").encode())

@@ -4,32 +4,36 @@ from typing import NamedTuple
 
 
 class Fault(NamedTuple):
-    """Replace `old` by `new` in `module`, a path under optlib/. `chapters` use that code."""
+    """Replace `old` by `new` in `module`, a path under optlib/. `chapters` use that code.
+
+    If `in_theorem`, it is an induction that must fail, on symbols. Otherwise any check may.
+    """
 
     name: str
     module: str
     chapters: str
     old: str
     new: str
+    in_theorem: bool = False
 
 
 # fmt: off
 FAULTS = [
     # Methods
     Fault("descent goes uphill", "methods/recurrences", "smooth-rate",
-          "x = x - step(k) * f.grad(x)", "x = x + step(k) * f.grad(x)"),
+          "x=x - step(k) * f.grad(x))", "x=x + step(k) * f.grad(x))"),
     Fault("descent doubles its step", "methods/recurrences", "smooth-rate",
-          "x = x - step(k) * f.grad(x)", "x = x - 2 * step(k) * f.grad(x)"),
+          "x=x - step(k) * f.grad(x))", "x=x - 2 * step(k) * f.grad(x))"),
     Fault("descent halves its step", "methods/recurrences", "smooth-rate",
-          "x = x - step(k) * f.grad(x)", "x = x - step(k) / 2 * f.grad(x)"),
+          "x=x - step(k) * f.grad(x))", "x=x - step(k) / 2 * f.grad(x))"),
     Fault("projected descent forgets to project", "methods/recurrences", "projections lipschitz",
-          "x = onto.project(y)", "x = y"),
-    Fault("projected descent steps from y", "methods/recurrences", "projections lipschitz",
-          "y = x - step(k) * f.grad(x)", "y = y - step(k) * f.grad(x)"),
+          "x=onto.project(y)", "x=y"),
+    Fault("projected descent projects x", "methods/recurrences", "projections lipschitz",
+          "x=onto.project(y)", "x=onto.project(x)"),
     Fault("a schedule lags by a step", "methods/_options", "projections lipschitz",
           "positive(rule(k),", "positive(rule(max(k - 1, 0)),"),
     Fault("the weight a_i is off by one", "methods/recurrences", "bounds acceleration",
-          "v = v - (i + 1) * g", "v = v - (i + 2) * g"),
+          "v=v - (i + 2) * g", "v=v - (i + 3) * g"),
     Fault("the mixing point is off by one", "methods/recurrences", "bounds acceleration",
           "((i + 1) * y + 2 * v) / (i + 3)", "(i * y + 2 * v) / (i + 2)"),
     Fault("the mixing point swaps y and v", "methods/recurrences", "bounds acceleration",
@@ -39,17 +43,17 @@ FAULTS = [
     Fault("coupling drops the 1 in tau", "methods/recurrences", "coupling",
           "tau = 1 / (1 + eta * beta)", "tau = 1 / (eta * beta)"),
     Fault("coupling's long step starts at x", "methods/recurrences", "coupling",
-          "z = z - eta * g", "z = x - eta * g"),
+          "z=z - eta * g", "z=x - eta * g"),
     Fault("heavy ball brakes", "methods/recurrences", "heavy-ball",
-          "f.grad(x) + momentum(r) * (x - previous)", "f.grad(x) - momentum(r) * (x - previous)"),
+          "f.grad(x) + momentum(r) * (x - x_prev)", "f.grad(x) - momentum(r) * (x - x_prev)"),
     Fault("heavy ball's momentum is not squared", "methods/gradient", "heavy-ball",
           "((high - low) / (high + low)) ** 2", "((high - low) / (high + low))"),
     Fault("Nesterov takes the gradient at x", "methods/recurrences", "nesterov",
-          "y - step(r) * f.grad(y), x", "y - step(r) * f.grad(x), x"),
+          "y - step(r) * f.grad(y)", "y - step(r) * f.grad(x)"),
     Fault("Nesterov uses the printed momentum", "methods/_options", "nesterov",
           "(r - 1) / (r + 2)", "(r - 1) / (r + 3)"),
     Fault("Nesterov's momentum is a step ahead", "methods/recurrences", "nesterov",
-          "y = x + momentum(r) *", "y = x + momentum(r + 1) *"),
+          "y=x + momentum(r) *", "y=x + momentum(r + 1) *"),
     Fault("Nesterov forgets a square root", "methods/gradient", "nesterov",
           "(L / f.strong_convexity) ** 0.5", "(L / f.strong_convexity)"),
     Fault("a round is too short", "methods/recurrences", "restarts",
@@ -60,16 +64,43 @@ FAULTS = [
           "2**k * beta / d", "beta / d"),
     Fault("strongly convex rounds drop a 2", "methods/recurrences", "strongly-convex",
           "2 * beta / alpha", "beta / alpha"),
+    Fault("a restart moves z too", "methods/recurrences", "restarts",
+          "x_0 if anchor else x", "x"),
     Fault("Rule 1 drops a square", "methods/momentum", "step-rules",
-          "(before**2 + now)", "(before + now)"),
+          "(t**2 + theta)", "(t + theta)"),
     Fault("Rule 2 is off by one", "methods/momentum", "step-rules",
-          "(a(r) - 1) / a(r + 1)", "(a(r + 1) - 1) / a(r + 2)"),
-    Fault("adaptive restart never restarts", "methods/recurrences", "step-rules",
+          "(a(r), a(r + 1))", "(a(r + 1), a(r + 2))"),
+    Fault("adaptive restart never restarts", "methods/recurrences", "ripples",
           "if last and dot(", "if False and dot("),
     Fault("Chebyshev starts with the wrong weight", "methods/recurrences", "chebyshev",
-          "f.grad(x), x, 2", "f.grad(x), x, 1"),
+          "(2 if r == 0 else 4)", "4"),
     Fault("conjugate gradients forgets its direction", "methods/quadratic", "chebyshev",
           "p = sq(g) / sq(last) * p - g", "p = -g"),
+    # Whole theorems
+    Fault("Theorem 2.6 without the projection", "methods/recurrences", "lipschitz",
+          "x=onto.project(y)", "x=y", in_theorem=True),
+    Fault("Theorem 2.6 with a wrong average", "methods/_method", "lipschitz",
+          "(k + self._offset)", "(k + self._offset + 1)", in_theorem=True),
+    Fault("Theorem 2.10 with twice the step", "methods/recurrences", "smooth-rate",
+          "x=x - step(k) * f.grad(x))", "x=x - 2 * step(k) * f.grad(x))", in_theorem=True),
+    Fault("Theorem 3.7 with twice the step", "methods/recurrences", "descent",
+          "x=x - step(k) * f.grad(x))", "x=x - 2 * step(k) * f.grad(x))", in_theorem=True),
+    Fault("Theorem 4.4 with a wrong weight", "methods/recurrences", "acceleration",
+          "v=v - (i + 2) * g", "v=v - (i + 3) * g", in_theorem=True),
+    Fault("Lemma 8.1 with a wrong mix", "methods/recurrences", "coupling",
+          "tau = 1 / (1 + eta * beta)", "tau = 1 / (2 + eta * beta)", in_theorem=True),
+    Fault("III.E with twice the step", "methods/recurrences", "rates",
+          "x=x - step(k) * f.grad(x))", "x=x - 2 * step(k) * f.grad(x))", in_theorem=True),
+    Fault("Theorem 5.1 with the printed momentum", "methods/_options", "nesterov",
+          "(r - 1) / (r + 2)", "(r - 1) / (r + 3)", in_theorem=True),
+    Fault("Theorem 5.1 without the root of κ", "methods/gradient", "nesterov",
+          "(L / f.strong_convexity) ** 0.5", "(L / f.strong_convexity)", in_theorem=True),
+    Fault("Rule 1 with a wrong momentum", "methods/momentum", "step-rules",
+          "t * (1 - t) /", "(1 - t) /", in_theorem=True),
+    Fault("Rule 2 with a wrong momentum", "methods/momentum", "step-rules",
+          "(a - 1) / a_next", "a / a_next", in_theorem=True),
+    Fault("the optimized method with half its step", "methods/recurrences", "your-own-method",
+          "z - 2 * theta * g", "z - theta * g", in_theorem=True),
     # Sets
     Fault("the box does nothing", "sets", "projections",
           "return np.clip(x, self.lower, self.upper)", "return x"),

@@ -28,10 +28,11 @@ def plant(fault: Fault, package: Path) -> None:
     module.write_text(code.replace(fault.old, fault.new), "utf-8")
 
 
-def first_violation(chapter: str, folder: Path) -> str:
+def first_violation(chapter: str, folder: Path, in_theorem: bool = False) -> str:
     """Run a notebook on the optlib in `folder`. Return the first violation, or "" for none."""
     (path,) = (path for path in notebooks() if path.stem == chapter)
     command = [sys.executable, "-m", "tools.cells", str(path)]  # -m puts `folder` first on the path
+    command += ["--theorems"] if in_theorem else []
     environment = {**os.environ, "PYTHONPATH": str(ROOT), "OPENBLAS_NUM_THREADS": "1"}
     try:
         done = subprocess.run(
@@ -46,7 +47,8 @@ def catch(fault: Fault) -> str:
     """The violation that exposes the fault, or "" if it survives."""
     with tempfile.TemporaryDirectory() as scratch:
         plant(fault, shutil.copytree(ROOT / "optlib", Path(scratch, "optlib")))
-        found = (first_violation(chapter, Path(scratch)) for chapter in fault.chapters.split())
+        chapters = fault.chapters.split()
+        found = (first_violation(chapter, Path(scratch), fault.in_theorem) for chapter in chapters)
         return next(filter(None, found), "")
 
 

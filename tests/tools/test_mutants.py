@@ -26,8 +26,13 @@ def test_only_a_violation_counts_as_a_catch():
     def fault(new):
         return Fault("test", "vectors", "index", "return dot(u, u)", new)
 
-    assert "a gradient step descends" in catch(fault("return 2 * dot(u, u)"))
+    assert "is false" in catch(fault("return dot(u, u) / 100"))
     assert catch(fault("raise RuntimeError")) == ""
+
+
+def test_a_wrong_step_breaks_the_theorem_of_the_front_page():
+    (fault,) = (fault for fault in FAULTS if fault.name == "Theorem 2.10 with twice the step")
+    assert "the invariant at the start" in catch(fault._replace(chapters="index"))
 
 
 def test_falsify_finds_a_line_that_cannot_fail(tmp_path):
