@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from itertools import dropwhile
 from typing import Any
 
 from book._ext import markup
@@ -9,7 +10,9 @@ from optlib.checks import MIME_TYPE
 
 Row = dict[str, Any]  # one of `Report.rows`
 
-WHOLE = "proved whole"
+WHOLE, LINES = "proved whole", "line by line"
+MIXED, EXAMPLES = "partly line by line, partly on examples", "checked on examples"
+GRADES = (WHOLE, LINES, MIXED, EXAMPLES)  # the strongest first
 PROVED, HELD = ("proved", "follows"), ("held", "held exactly")
 RELATION = re.compile(r"\\[lg]eq?(?![a-z])|[=<>]")
 
@@ -50,29 +53,38 @@ def statements(cells: Sequence[Any]) -> list[tuple[markup.Box, list[Row]]]:
 
 
 def is_one_relation(statement: markup.Box) -> bool:
-    """True if the statement ends in its only display, and that is one relation."""
-    parts = statement.body.split("$$")
-    if len(parts) != 3 or parts[2] or re.search(r"^\s*(?:[-*]|\d+\.|\(\w\)) ", parts[0], re.M):
-        return False
-    return len(RELATION.findall(parts[1])) == 1
+    """True if all that a statement concludes is one displayed relation."""
+    parts = re.split(r"\bThen\b", statement.body, maxsplit=1)[-1].split("$$")
+    has_list = re.search(r"^\s*(?:[-*]|\d+\.|\**\(\w\)\**) ", statement.body, re.MULTILINE)
+    return len(parts) == 3 and not (parts[2] or has_list) and len(RELATION.findall(parts[1])) == 1
 
 
-def in_words(statement: markup.Box, rows: Sequence[Row], part: str = "") -> str:
-    """The evidence of a statement. `part` says what its induction covers, if not all of it.
+def in_words(statement: markup.Box, rows: Sequence[Row]) -> str:
+    """The evidence of a statement.
 
     It is whole if its claim was proved by induction, or if it is one relation and the row that
     bears its number was proved.
     """
     verdicts = {row["verdict"] for row in rows}
-    is_sampled = not verdicts.isdisjoint(HELD)
+    if statement.kind in ("definition", "algorithm"):
+        return "–"
+    if verdicts == {"fails"} and statement.kind not in markup.PROVED:
+        return "shown by counterexamples"
     if verdicts.isdisjoint(PROVED):
-        return "checked on examples" if is_sampled else "–"
+        return "–" if verdicts.isdisjoint(HELD) else EXAMPLES
     claims = {row["verdict"] for row in rows if row["whole"] and row["label"] == "claim"}
-    own = {row["verdict"] for row in rows if row["label"] == statement.number} - {"fails"}
-    if not claims and (part or own != {"proved"} or not is_one_relation(statement)):
-        if is_sampled:
-            return "line by line, partly on examples"
-        return "line by line" + (", partly from stated hypotheses" if "follows" in verdicts else "")
-    words = f"proved by induction {part}" if part else WHOLE
-    words += ", from stated hypotheses" if "follows" in claims else ""
-    return words + ("; some lines on examples only" if is_sampled else "")
+    own = {row["verdict"] for row in rows if row["label"] in (statement.number, "rate")} - {"fails"}
+    if claims:
+        words = WHOLE + (", from stated hypotheses" if "follows" in claims else "")
+        return words if own.isdisjoint(HELD) else f"{words}, except for a part that is {EXAMPLES}"
+    if own == {"proved"} and is_one_relation(statement):
+        return WHOLE
+    if not verdicts.isdisjoint(HELD):
+        return MIXED
+    return LINES + (", partly from stated hypotheses" if "follows" in verdicts else "")
+
+
+def claims_no_more(words: str, than: str) -> bool:
+    """True if `words` begin with the grade that `than` begins with, or with a weaker one."""
+    weaker = dropwhile(lambda grade: not than.startswith(grade), GRADES)
+    return words.startswith(tuple(weaker))

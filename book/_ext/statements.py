@@ -109,7 +109,7 @@ class results_node(nodes.General, nodes.Element):
 class Results(SphinxDirective):
     """``{results} book/gradient-method``: a table of the statements under the given paths.
 
-    A line ``LABEL: WORDS`` in its body says that an induction covers only that part of a statement.
+    A line ``LABEL: WORDS`` in its body replaces the words for that statement's evidence.
     """
 
     has_content = True
@@ -118,8 +118,8 @@ class Results(SphinxDirective):
 
     def run(self) -> list[nodes.Node]:
         lines = (line.partition(":") for line in self.content if line.strip())
-        parts = {label.strip(): words.strip() for label, _, words in lines}
-        return [results_node(folder=self.arguments[0], parts=parts)]
+        words = {label.strip(): text.strip() for label, _, text in lines}
+        return [results_node(folder=self.arguments[0], words=words)]
 
 
 def order(statement: dict[str, Any]) -> list[tuple[int, Any]]:
@@ -138,14 +138,20 @@ def fill_results(app: Sphinx, doctree: nodes.document, here: str) -> None:
         ]
         if not found:
             logger.warning(f"there are no statements in {node['folder']}", location=node)
-        for label in sorted(node["parts"].keys() - {s["label"] for s in found}):
+        for label in sorted(node["words"].keys() - {s["label"] for s in found}):
             logger.warning(f"there is no statement {label} in {node['folder']}", location=node)
         rows: list[list[nodes.Node]] = []
         for s in sorted(found, key=order):
             name = nodes.Text(f"{s['realtype'].title()} {s['enumerator']}")
             link = make_refnode(app.builder, here, s["page"], s["label"], name)
-            box, checked = s["evidence"]
-            words = evidence.in_words(box, checked, node["parts"].get(s["label"], ""))
+            shown = evidence.in_words(*s["evidence"])
+            words = node["words"].get(s["label"], shown)
+            if words != shown and not evidence.claims_no_more(words, than=shown):
+                logger.warning(
+                    f"{s['label']} is called {words!r}, but its rows show {shown!r}. "
+                    "Begin with that grade, or with a weaker one",
+                    location=node,
+                )
             texts = s["heading"], app.env.titles[s["page"]].astext()
             rows.append([link, *map(nodes.Text, texts), stressed(words)])
         titles = "Result", "Subject", "Chapter", "By machine"

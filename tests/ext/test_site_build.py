@@ -111,3 +111,13 @@ def test_the_build_minds_neither_brackets_in_its_path_nor_a_stale_kernel(tmp_pat
     write_notebook(book / "page.ipynb", f"import sys\nassert sys.prefix == {sys.prefix!r}")
     build(book, environment=stale_kernel(tmp_path), check=True)
     assert (site_of(book) / "page.html").exists() and not (site_of(book) / "README.html").exists()
+
+
+@pytest.mark.slow
+def test_the_build_fails_if_the_results_claim_more_than_the_rows_show(tmp_path):
+    copy_book(tmp_path)
+    (tmp_path / "_toc.yml").write_text("format: jb-book\nroot: book/a\nchapters:\n- file: book/b\n")
+    (tmp_path / "book/a.md").write_text("# A\n\n```{results} book/b\nmine: proved whole\n```\n")
+    write_notebook(tmp_path / "book/b.ipynb", "", '<a id="mine"></a>**Fact 1.1.** True.')
+    done = build(tmp_path, capture_output=True)
+    assert done.returncode and "mine is called 'proved whole', but its rows show" in done.stderr
