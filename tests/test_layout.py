@@ -11,7 +11,7 @@ import pytest
 from tools import ROOT
 
 PACKAGE = ROOT / "optlib"
-MAP = (ROOT / "docs/package.md").read_text("utf-8")
+MAP = (ROOT / "docs/package.md").read_text("utf-8").partition("## Inside")[0]
 ROWS = re.findall(r"^\| `(\w+)(?:/|\.py)` \|.*\|(.*)\|$", MAP, re.MULTILINE)
 MAY_IMPORT = {part: set(re.findall(r"\w+", allowed)) for part, allowed in ROWS}
 

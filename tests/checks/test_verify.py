@@ -311,8 +311,12 @@ def test_a_readers_text_stays_text_in_html():
         assert report._repr_html_().count("&lt;b&gt;{0} &amp; more") >= 2
 
 
-def test_the_examples_of_the_manual_run(capsys):
-    blocks = re.findall(r"```python\n(.*?)```", (ROOT / "docs/checks.md").read_text("utf-8"), re.S)
+@pytest.mark.parametrize(
+    ("page", "expected"),
+    [("checks.md", ["proved"] * 3 + ["follows"]), ("theorems.md", ["proved"] * 4)],
+)
+def test_the_examples_of_the_manual_run(page, expected, capsys):
+    blocks = re.findall(r"```python\n(.*?)```", (ROOT / "docs" / page).read_text("utf-8"), re.S)
     exec("\n".join(blocks), {})
     shown = re.findall(r"  (\w+)$", capsys.readouterr().out, re.M)
-    assert [word for word in shown if word != "verdict"] == ["proved"] * 3 + ["follows"]
+    assert [word for word in shown if word != "verdict"] == expected
