@@ -123,19 +123,14 @@ def best_instance(
 ) -> Instance:
     """An instance in few dimensions, where `form` plus `constant` reaches its positive maximum.
 
+    `found` is what ``program.maximize(form, bounds)`` gave.
+
     An interior-point solver returns the solution of highest rank. To lower it, solve again with
     a small fine on the Gram matrix, highest along the short axes of the last solution (the log-det
     heuristic). A candidate counts only if a run on it reaches the value.
 
     At a kink the solver picks the subgradient that suits it. So for a function that may have kinks,
     each further solve keeps a margin between the pieces, and a run meets no tie.
-
-    Args:
-        program: The conditions.
-        form: What was maximized.
-        bounds: The forms that are at most 1.
-        found: The solution.
-        constant: What the expression has beside `form`.
     """
     value = found.value + constant
 

@@ -1,6 +1,5 @@
 """Run a method on symbols."""
 
-import inspect
 from collections.abc import Callable, Iterator
 from typing import Any, NoReturn
 
@@ -37,11 +36,6 @@ class _Oracle:
         if name in ("minimizer", "lipschitz", "dimension"):
             refuse(f"f.{name}, which differs from one function of the class to the next")
         raise AttributeError(f"here f has grad, smoothness and strong_convexity, but no {name}")
-
-
-def has_parameter(method: Callable[..., Any], name: str) -> bool:
-    """Does the method list a parameter of this name?"""
-    return name in inspect.signature(method).parameters
 
 
 def _next_state(iterates: Iterator[Any], step: int) -> Any:

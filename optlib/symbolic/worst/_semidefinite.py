@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+from scipy import sparse
 
 from optlib._display import rounded
 from optlib.symbolic.kernel._numbers import NotCovered
@@ -16,6 +17,7 @@ from optlib.vectors import Array
 
 TOLERANCE = 1e-10  # what Clarabel aims at; `Solution.error` says what it reached
 MOST_CANCELLATION = 1e4  # the Gram matrix squares it, and has about ten good digits
+TOO_FAST = "the method diverges too fast for the solver; try a shorter step"
 
 
 class SolverError(RuntimeError):
@@ -37,8 +39,12 @@ def shown(value: float) -> str:
     return rounded(value, trusted=5)  # noise must not decide how 0.03125 is rounded
 
 
-def load_solver() -> Any:
-    """Clarabel, or an error that says how to get it."""
+def solved(cost: Array, A: Any, b: Array, sizes: tuple[int, int, int], refine: bool = True) -> Any:
+    """Clarabel's least ``cost @ x``, where ``b - A @ x`` has three parts of these `sizes`.
+
+    The first is 0, the second is not negative, and the third is the triangle of a semidefinite
+    matrix with so many rows.
+    """
     try:
         import clarabel
     except ImportError as error:
@@ -46,18 +52,6 @@ def load_solver() -> Any:
             "the worst-case search needs Clarabel. In a clone of the book's "
             'repository, run: pip install ".[worst-case]"'
         ) from error
-    return clarabel
-
-
-def solved(cost: Array, A: Any, b: Array, sizes: tuple[int, int, int], refine: bool = True) -> Any:
-    """Clarabel's least ``cost @ x``, where ``b - A @ x`` has three parts of these `sizes`.
-
-    The first is 0, the second is not negative, and the third is the triangle of a semidefinite
-    matrix with so many rows.
-    """
-    from scipy import sparse
-
-    clarabel = load_solver()
     kinds = clarabel.ZeroConeT, clarabel.NonnegativeConeT, clarabel.PSDTriangleConeT
     cones = [kind(size) for kind, size in zip(kinds, sizes, strict=True) if size]
     settings = clarabel.DefaultSettings()
@@ -85,7 +79,7 @@ def _sizes(points: Points, n: int, bound: Array, assumed: Assumptions) -> Array:
                 vectors[k] = curvatures * (weights @ vectors if assumed.smooth else 1)
     sizes = np.maximum(np.abs(vectors).max(axis=1), 1)
     if not (sizes < 1e100).all():
-        raise SolverError("the method diverges too fast for the solver; try a shorter step")
+        raise SolverError(TOO_FAST)
     for _, weights in built:
         if np.abs(weights).max() > MOST_CANCELLATION * max(np.abs(weights @ vectors).max(), 1):
             raise NotCovered(
@@ -141,13 +135,9 @@ class Program:
         """The largest value of `form` while each form in `bounds` is at most 1.
 
         Args:
-            form: What to maximize.
-            bounds: Forms that keep the vectors in bounds.
             further: More forms, each with the number that it must not exceed.
             margin: How much the condition on each pair of different points must have to spare.
         """
-        from scipy import sparse
-
         entries = self._stretch.size
         added = [*((bound, 1) for bound in bounds), *further]
         stated = self._conditions + [(self._row(other), limit, False) for other, limit in added]

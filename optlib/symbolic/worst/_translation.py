@@ -9,6 +9,7 @@ c = 10⁶ as for c = 1.
 
 from collections.abc import Iterable
 from fractions import Fraction
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -23,7 +24,7 @@ from optlib.symbolic.kernel._terms import ONE, Product, Sum, Term, Unknown, Valu
 from optlib.symbolic.worst._conditions import Assumptions, Points, product
 from optlib.symbolic.worst._instances import Instance
 from optlib.symbolic.worst._interpolation import Hull
-from optlib.symbolic.worst._semidefinite import Program, SolverError
+from optlib.symbolic.worst._semidefinite import TOO_FAST, Program, SolverError
 from optlib.vectors import Array
 
 
@@ -34,9 +35,7 @@ def as_float(weight: Number, values: Values | None = None) -> float:
     except KeyError:
         raise NotCovered(f"the solver needs numbers, not the symbols in {bare(weight)}") from None
     except OverflowError:
-        raise SolverError(
-            "the method diverges too fast for the solver; try a shorter step"
-        ) from None
+        raise SolverError(TOO_FAST) from None
 
 
 def _is_at_minimizer(gradient: Unknown) -> bool:
@@ -57,7 +56,8 @@ class Translation:
     def __init__(
         self, f: FunctionClass | None, sums: Iterable[Sum], values: Values | None = None
     ) -> None:
-        self.f, self.values, self.over = f, values, f.over if f else None
+        self.number = partial(as_float, values=values)
+        self.over = f.over if f else None
         self.smoothness, mu, self.lipschitz = (
             None if constant is None else self.number(constant)
             for constant in ((f.smoothness, f.strong_convexity, f.lipschitz) if f else [None] * 3)
@@ -103,10 +103,6 @@ class Translation:
 
     def _gradient(self, x: Array, tilt: Array, of_h: Array) -> Array:
         return self.mu * x + self.unit * tilt + (self.unit - self.mu) * of_h
-
-    def number(self, weight: Number) -> float:
-        """An exact weight as a float."""
-        return as_float(weight, self.values)
 
     def weights(self, x: Sum) -> Array:
         """A vector as a combination of the solver's."""
@@ -181,24 +177,21 @@ class Realization:
         self._origin = np.zeros(instance.dimension)
         self._vectors = dict(self.points)
 
-    def _vector(self, unknown: Unknown) -> Array:
-        if unknown not in self._vectors:
-            x = self.at(unknown.at or Sum(), is_vector=True)
-            if unknown.kind == "gradient":
-                x = self.objective.grad(x)
-            elif unknown.kind != "minimizer" and unknown.within in self.sets:
-                x = self.sets[unknown.within].project(x)
-            self._vectors[unknown] = x
-        return self._vectors[unknown]
-
     def _term(self, term: Term) -> Any:
-        if isinstance(term, Unknown):
-            return self._vector(term)
-        if isinstance(term, Product):
-            return float(self._vector(term.u) @ self._vector(term.v))
         if isinstance(term, Value):
             return self.objective.value(self.at(term.gradient.at or Sum(), is_vector=True))
-        return 1.0
+        if isinstance(term, Product):
+            return float(self._term(term.u) @ self._term(term.v))
+        if not isinstance(term, Unknown):
+            return 1.0
+        if term not in self._vectors:
+            x = self.at(term.at or Sum(), is_vector=True)
+            if term.kind == "gradient":
+                x = self.objective.grad(x)
+            elif term.kind != "minimizer" and term.within in self.sets:
+                x = self.sets[term.within].project(x)
+            self._vectors[term] = x
+        return self._vectors[term]
 
     def terms(self, total: Sum) -> list[Any]:
         """The terms of a sum here, from the values, gradients and projections themselves."""

@@ -1,5 +1,6 @@
 """The worst that a method can do on any function of a class, and a function where it does."""
 
+import inspect
 import warnings
 from collections.abc import Callable, Iterator
 from functools import cached_property
@@ -14,7 +15,7 @@ from optlib.symbolic.kernel._numbers import NotCovered
 from optlib.symbolic.worst._coverage import require_covered
 from optlib.symbolic.worst._instances import PROMISED, best_instance
 from optlib.symbolic.worst._interpolation import Hull
-from optlib.symbolic.worst._method import has_parameter, last_point
+from optlib.symbolic.worst._method import last_point
 from optlib.symbolic.worst._semidefinite import SolverError, shown
 from optlib.symbolic.worst._translation import Realization, Translation
 from optlib.vectors import Array, as_positive, is_count, sq
@@ -182,8 +183,8 @@ def worst_case(
     ``worst-case``. For a smooth class and a start at distance R, multiply the value by R².
 
     Args:
-        method: A generator function, as for `optlib.run`. Its points must be fixed linear
-            combinations of the start, the gradients and projections on an `AnySet`.
+        method: A `Method` or a generator function, as for `optlib.run`. Its points must be fixed
+            linear combinations of the start, the gradients and projections on an `AnySet`.
         steps: How many steps it takes, at most 50.
         smoothness: The Lipschitz constant of the gradient, or None for functions with kinks.
         strong_convexity: The least curvature; 0 stands for all convex functions.
@@ -209,7 +210,7 @@ def worst_case(
         0.1
     """
     _check_arguments(method, steps, measure)
-    if lipschitz is not None and has_parameter(method, "lipschitz"):
+    if lipschitz is not None and "lipschitz" in inspect.signature(method).parameters:
         options["lipschitz"] = lipschitz
         if smoothness is not None:
             lipschitz = None  # it is the method's own option, and says nothing of the class
