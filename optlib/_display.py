@@ -1,9 +1,9 @@
 """How results are shown: rounded numbers, and tables as text and as HTML."""
 
-import math
 import sys
 import unicodedata
 from collections.abc import Sequence
+from decimal import ROUND_CEILING, ROUND_FLOOR, Context
 from html import escape
 from typing import Literal
 
@@ -34,21 +34,17 @@ def rounded(
     trusted: int | None = None,
     towards: Literal["nearest", "down", "up"] = "nearest",
 ) -> str:
-    """`number` to so many significant digits, the same on every CPU even at a tie like 7.425.
+    """`number` to `digits` significant digits, the same on every CPU even at a tie like 7.425.
 
     Args:
-        number: What to show.
-        digits: How many significant digits to show.
         trusted: How many digits are free of noise, by default six more. The rest are dropped
             first, so that they cannot break a tie.
         towards: Round a lower bound ``"down"`` and an upper bound ``"up"``, so that it stays true.
     """
     number = float(f"{number:.{trusted or digits + 6}g}")
-    if towards != "nearest" and number != 0 and math.isfinite(number):
-        mantissa, exponent = f"{number:.16e}".split("e")
-        units = round(float(mantissa) * 10 ** (digits - 1), 6)  # 0.3 is not 2.999... tenths
-        whole = math.floor(units) if towards == "down" else math.ceil(units)
-        number = float(f"{whole}e{int(exponent) + 1 - digits}")
+    if towards != "nearest":
+        rounding = ROUND_FLOOR if towards == "down" else ROUND_CEILING
+        number = float(Context(digits, rounding).create_decimal(repr(number)))
     number = float(f"{number:.{digits}g}") + 0.0  # -0 + 0 is 0
     return f"{number:.{max(digits, 6) if abs(number) < 1e6 else digits}g}"
 

@@ -50,10 +50,7 @@ class Slider:
 class Choice(Slider):
     """A choice among names or a few cases: buttons for up to five, and a menu for more.
 
-    Args:
-        label: What the reader sees beside it.
-        values: The names. The figure's function is given the chosen one.
-        start: The one that is chosen at first, by default the first.
+    The arguments are those of a `Slider`. The figure's function is given the chosen value.
     """
 
     def __init__(self, label: str, values: Any, start: Any = None) -> None:

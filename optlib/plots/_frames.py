@@ -6,7 +6,9 @@ A frame holds, for each panel, its marks and its narrow and wide legends; then t
 """
 
 import json
-from collections.abc import Hashable, Mapping, Sequence
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+from itertools import count
 from operator import sub
 from typing import Any
 
@@ -16,14 +18,6 @@ from optlib.plots._panel import Mark, Panel
 from optlib.plots._stills import legend_entry
 
 Frame = tuple[list[Panel], str]
-
-
-class _Pool(dict[Any, int]):
-    """Numbers things in the order in which they first come."""
-
-    def __missing__(self, key: Hashable) -> int:
-        self[key] = len(self)
-        return self[key]
 
 
 def packed(
@@ -36,7 +30,8 @@ def packed(
         frames: The frame that is shown first, and then that of each position of the sliders.
         spots: For each panel, the labels on its curves in each of `frames`.
     """
-    styles, marks, entries, legends = _Pool(), _Pool(), _Pool(), _Pool()
+    # Each of these numbers its keys in the order in which they first come.
+    styles, marks, entries, legends = (defaultdict[Any, int](count().__next__) for _ in range(4))
 
     def stored(mark: Mark) -> int:
         look = repr([item for item in mark.items() if item[0] not in ("xy", "label")])
