@@ -19,6 +19,7 @@ from optlib.auditor._tally import Tally, bound_text
 from optlib.vectors import Array, norm
 
 Pair = tuple[Sample, Sample]
+Score = Callable[[Pair], float]
 SCAN = np.array([-30, -8, -3, -1, -0.3, -0.03, 0.03, 0.3, 1, 3, 8, 30])
 
 
@@ -52,9 +53,7 @@ def _flatness(pair: Pair) -> float:
     return -((b.grad - a.grad) @ (b.x - a.x) / distance + a.grad_error + b.grad_error) / distance
 
 
-def _add_pair(
-    tally: Tally, lhs: float, rhs: float, pair: Pair, score: Callable[[Pair], float]
-) -> None:
+def _add_pair(tally: Tally, lhs: float, rhs: float, pair: Pair, score: Score) -> None:
     """Add a case whose strength leaves out the noise, so that it is a true bound on a constant."""
     at = {"x": pair[0], "y": pair[1]}
     tally.add(lhs, rhs, at, per_grad=1, strength=score(pair))
@@ -75,12 +74,10 @@ class Search:
         self.probe, self.extent, f = probe, extent, probe.f
         self.beta, self.mu, self.bound = f.smoothness, f.strong_convexity, f.lipschitz
         self.convex, self.smooth = Tally("convexity", probe), Tally("smoothness", probe)
-        self.strong, self.bounded = (
-            Tally("strong convexity", probe),
-            Tally("Lipschitz bound", probe),
-        )
+        self.strong = Tally("strong convexity", probe)
+        self.bounded = Tally("Lipschitz bound", probe)
         self.steepest, self.flattest, self.kinked = 0.0, np.inf, False
-        self.best: dict[Callable[[Pair], float], Pair] = {}
+        self.best: dict[Score, Pair] = {}
 
     def visit(self, a: Sample, b: Sample) -> Pair:
         """Add a pair to every tally."""
@@ -99,10 +96,8 @@ class Search:
             size = norm(s.grad)
             if self.bound is not None:
                 # Crowded kinks pass for noise, but they cannot excuse a gradient that is too long.
-                plain = size > 1.01 * self.bound > 0
-                self.bounded.add(
-                    size, self.bound, {"x": s}, per_grad=0 if plain else 1, strength=size
-                )
+                per_grad = 0 if size > 1.01 * self.bound > 0 else 1
+                self.bounded.add(size, self.bound, {"x": s}, per_grad=per_grad, strength=size)
         near = max(norm(s.x - self.probe.start.x) for s in pair) <= 4 * self.extent
         if near:
             self.steepest = max(self.steepest, _steepness(pair))
@@ -112,7 +107,7 @@ class Search:
                 self.best[score] = pair
         return pair
 
-    def _bisect(self, pair: Pair, score: Callable[[Pair], float]) -> None:
+    def _bisect(self, pair: Pair, score: Score) -> None:
         """Halve a pair while that pays. One of the halves is at least as extreme as the whole."""
         doubled = idle = 0
         while idle < 3 and doubled < 16 and norm(pair[1].x - pair[0].x) > 1e-7 * self.probe.radius:
@@ -126,7 +121,7 @@ class Search:
             least = 100 * self.probe.curvature if doubled < 16 else 0  # 16 doublings are enough
             self.kinked |= bool(_steepness(pair) > least)
 
-    def _scan(self, a: Sample, d: Array, scores: tuple[Callable[[Pair], float], ...]) -> None:
+    def _scan(self, a: Sample, d: Array, scores: tuple[Score, ...]) -> None:
         """Walk along a line through `a`, and close in on its most extreme stretch."""
         samples = []
         for t in SCAN:

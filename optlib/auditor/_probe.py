@@ -56,8 +56,8 @@ class Probe:
 
     def __init__(self, f: Objective, x0: Array, seed: int) -> None:
         self.f, self.n, self.rng = f, x0.size, np.random.default_rng(seed)
-        self.skipped, self.curvature, self.typical_value = 0, 0.0, 0.0
-        self.floor = 0.0
+        self.skipped = 0
+        self.curvature = self.typical_value = self.floor = 0.0
         self.not_finite: set[str] = set()
         self.saturation: Saturation | None = None
         self._x0, self._noise_per_length, self.radius = x0, 0.0, 0.0
@@ -74,9 +74,8 @@ class Probe:
         slopes = [norm(s.grad - self.start.grad) / self.radius for s in nearby]
         self.curvature = float(np.median(slopes))
         self.typical_grad = np.median([np.abs(s.grad) for s in nearby], axis=0)
-        self.value_noise, grad_noise = np.min(
-            [self._rounding(s.x, self.radius) for s in nearby[:2]], 0
-        )
+        noises = [self._rounding(s.x, self.radius) for s in nearby[:2]]
+        self.value_noise, grad_noise = np.min(noises, axis=0)
         self._noise_per_length = 4 * grad_noise / self.radius
         self.start = self.at(x0)  # again, now that its errors can be told
         self.centers = [self.start]
@@ -207,7 +206,7 @@ class Probe:
         offset = x - self.start.x
         try:
             if norm(offset) > self.radius:
-                self._finite(self.f.value, x + offset / 2)
+                self.value(x + offset / 2)
         except OutOfRange:
             return True
         return False

@@ -18,6 +18,7 @@ class Segment:
         slopes = np.array([a.grad @ d, *inner, self.b.grad @ d])
         self.by_values = self.b.value - a.value
         self.by_gradients = float(slopes @ [7, 32, 12, 32, 7] / 90)  # Boole's rule
+        self.difference = abs(self.by_values - self.by_gradients)
         # Far more than the rule's own error where f is smooth, and enough to cover a kink.
         bend = np.abs(np.diff(slopes, 2)).max()
         sizes = np.abs(a.grad) + np.abs(self.b.grad) + probe.typical_grad
@@ -29,12 +30,10 @@ class Segment:
 
     def clarity(self) -> float:
         """The difference between the two changes, in units of its uncertainty."""
-        return abs(self.by_values - self.by_gradients) / (
-            self.uncertainty() or np.finfo(float).tiny
-        )
+        return self.difference / (self.uncertainty() or np.finfo(float).tiny)
 
     def disagrees(self) -> bool:
-        return abs(self.by_values - self.by_gradients) > self.uncertainty()
+        return self.difference > self.uncertainty()
 
     def disagrees_throughout(self) -> bool:
         """A wrong gradient is wrong all along the segment. A bump that the rule missed is not."""

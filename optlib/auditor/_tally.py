@@ -44,8 +44,6 @@ class Tally:
         A case that rests on a value which is cut off, as in a clipped loss, is left out.
 
         Args:
-            lhs: The side that should be smaller.
-            rhs: The other side.
             at: The samples that the sides were computed from.
             per_value: How much the sides move with an error of 1 in a value.
             per_grad: The same, for a gradient.

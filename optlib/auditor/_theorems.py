@@ -78,9 +78,8 @@ class Runs:
             before, after = (norm(s.x - self.star.x) for s in (a, b))
             at = {f"step {k}": a, f"step {k + 1}": b, "x*": self.star}
             below = 2 * max(0, -self._gap(b)) / self.beta
-            tally.add(
-                after**2, before**2, at, 2 / self.beta, 2 * (before + after) / self.beta, below
-            )
+            drift = 2 * (before + after) / self.beta
+            tally.add(after**2, before**2, at, 2 / self.beta, drift, below)
 
     def gradient_descent_rate(self, tally: Tally) -> None:
         """The gap after k steps is at most 2βR²/k."""

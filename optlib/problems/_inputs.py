@@ -53,7 +53,6 @@ def as_matrix(data: Any, name: str, operator: bool = False, exact: bool = False)
     """Copy `data` into a finite matrix. A vector is one column, and sparse data stays sparse.
 
     Args:
-        data: The matrix as it was given.
         name: What an error calls it.
         operator: Accept a ``LinearOperator``.
         exact: Keep fractions as they are.

@@ -99,15 +99,10 @@ class Recorder:
         self._set_limits(math.inf)
 
     def _set_limits(self, x_limit: float) -> None:
-        self.glances[:] = [
-            (
-                name,
-                self.points[name],
-                (p.size,) if p.size else None,
-                x_limit if name == "x" else math.inf,
-            )
-            for name, p in self.start.items()
-        ]
+        self.glances.clear()  # in place, because `record` holds the list
+        for name, p in self.start.items():
+            limit = x_limit if name == "x" else math.inf
+            self.glances.append((name, self.points[name], (p.size,) if p.size else None, limit))
 
     def _watch_growth(self, x: Array, k: int) -> None:
         f, size = self.meter.f, np.abs(x).max()

@@ -75,7 +75,7 @@ def run(
     """Run `method` on `f` from `x0`, and record the points that it yields.
 
     Args:
-        method: A generator function, such as `optlib.methods.gradient_descent`.
+        method: A `Method`, such as `optlib.methods.gradient_descent`, or a generator function.
         f: The objective.
         x0: The start: a number, a list or an array. It is not changed. If it holds a `Fraction`,
             the run is exact for as long as `f` and the options bring in no float.
