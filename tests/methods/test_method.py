@@ -34,6 +34,9 @@ def test_run_takes_a_method(options):
 def test_worst_case_takes_a_method():
     pytest.importorskip("clarabel")
     assert worst_case(Method(start, step), steps=1).value == pytest.approx(1 / 6, rel=1e-5)
+    told = Method(start, lambda f, k, x, lipschitz: dict(x=x - f.grad(x) / lipschitz))
+    same = worst_case(methods.gradient_descent, 1, None, lipschitz=2, step=0.5)
+    assert worst_case(told, 1, None, lipschitz=2).value == pytest.approx(same.value)
 
 
 @pytest.mark.parametrize(

@@ -12,7 +12,7 @@ from optlib import checks
 from optlib.symbolic import AnyFunction, AnySet, _proof, any_number
 from optlib.symbolic._wording import Names
 from optlib.symbolic.refute import _solver
-from optlib.vectors import dot, sq
+from optlib.vectors import dot, norm, sq
 
 L = sympy.Symbol("L", positive=True)
 
@@ -109,6 +109,15 @@ def test_hypotheses_are_respected():
     assert refuted(after, f(x), [0 * gap + 2 - step]) is None
     text, _, _ = refuted(after, f(x), [0 * gap + 4 - step])
     assert 2 < Fraction(text.split("η = ")[1].split(",")[0]) <= 4
+
+
+def test_no_counterexample_breaks_an_equality_or_a_bound_on_a_norm():
+    f = AnyFunction(1)
+    x = f.point()
+    gap, _ = three_steps(f, x, Fraction(1, 15))
+    for given in [(sq(x - f.minimizer), "==", 1, ""), (norm(x - f.minimizer), "<=", 1, "")]:
+        with pytest.raises(checks.Violation, match="no certificate found"):
+            checks.leq(gap, Fraction(1, 15), given=[given])
 
 
 def test_a_line_that_holds_in_one_dimension_is_refuted_in_two():

@@ -30,7 +30,10 @@ SPARE = 1e-2  # the share that the solver leaves in each hypothesis, for the rou
 def counterexamples(statement: Statement) -> Iterator[Example]:
     """Cases where the conclusion is false, while each hypothesis about points holds with room."""
     claim = statement.conclusion
-    given = [h.quantity for h in statement.hypotheses if h.quantity.number is None]
+    about_points = [h for h in statement.hypotheses if h.quantity.number is None]
+    if any(h.relation == "==" for h in about_points):
+        return  # a rounded example cannot meet an equality
+    given = [h.quantity for h in about_points]
     unknowns, _ = contents([claim.quantity, *given])
     if any(isinstance(x, Measure | Unknown) for x in (*statement.contents[1], *claim.quantity)):
         return  # the solver knows neither norms nor vectors

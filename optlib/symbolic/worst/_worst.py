@@ -210,7 +210,8 @@ def worst_case(
         0.1
     """
     _check_arguments(method, steps, measure)
-    if lipschitz is not None and "lipschitz" in inspect.signature(method).parameters:
+    named = getattr(method, "options", None) or inspect.signature(method).parameters
+    if lipschitz is not None and "lipschitz" in named:
         options["lipschitz"] = lipschitz
         if smoothness is not None:
             lipschitz = None  # it is the method's own option, and says nothing of the class
