@@ -87,9 +87,9 @@ def _scope(proofs: Sequence[Any]) -> str:
 
 
 def _brief(proof: Any) -> str:
-    """The scope without what goes without saying: free points, and β > 0 beside "β-smooth"."""
+    """The scope without what goes without saying: what is free, and β > 0 beside "β-smooth"."""
     if not proof.functions or proof.fixed or proof.further or " in the " in proof.scope:
         return proof.scope
     plain = {f"{x} > 0" for x, _ in proof.ranges if f" {x}-s" in proof.functions}
-    ranges = ", ".join(text for _, text in proof.ranges if text not in plain)
+    ranges = ", ".join(text for x, text in proof.ranges if text not in (*plain, f"real {x}"))
     return proof.functions + (f" and all {ranges}" if ranges else "")
