@@ -6,6 +6,7 @@ from dataclasses import replace
 from functools import partial
 
 from optlib.checks._claim import GIVEN, Claim, Key, observer, observing
+from optlib.checks._closures import rebound
 from optlib.checks._inputs import Inputs
 from optlib.checks._proving import blaming
 from optlib.checks._report import Line, Report
@@ -18,11 +19,12 @@ from optlib.checks._sampling import (
     sample,
     violation_in,
 )
-from optlib.checks._steps import AnyStep, Runs, Walk, cases_on, method_of, symbols_of
+from optlib.checks._steps import Runs, cases_on, listed, method_of, symbols_of, with_options
 from optlib.checks._symbolic_cases import fails_again, followed, setting_of
 from optlib.checks._violation import Refusal, Violation
+from optlib.checks._walk import AnyStep, Walk
 from optlib.methods._method import Method, State
-from optlib.symbolic._numbers import Exact, exact
+from optlib.symbolic._numbers import exact
 from optlib.symbolic._path import Path, following
 from optlib.symbolic._proof import hypothesis_of
 from optlib.symbolic._symbols import Vector
@@ -84,19 +86,20 @@ def by_induction(
     for name, check in (("invariant", invariant), ("claim", claim)):
         if not callable(check):
             raise TypeError(f"the {name} must be a check, a function, not {check!r}")
-    since, symbols = as_count(since, "since"), {**fixed, **symbols_of(for_all)}
-    runs = runs if isinstance(runs, dict) or not hasattr(runs, "__iter__") else list(runs)
-    on_runs = partial(cases_on, method, runs=runs, shared=symbols)
-    examples = {
-        "start": (invariant, on_runs(invariant, first=since, steps=0)),
-        "step": (invariant, on_runs(invariant, first=since + 1, steps=as_count(steps, "steps", 1))),
-        "claim": (claim, _where_given(claim, on_runs(claim, first=since, steps=steps))),
-    }
+    since, steps = as_count(since, "since"), as_count(steps, "steps", 1)
+    for_all = with_options(fixed, for_all)
+    runs = listed(runs, for_all)
+    symbols = symbols_of(method.options, [invariant, claim], for_all, runs)
+    if unused := for_all.keys() - symbols.keys():
+        raise TypeError(f"for_all sets {min(unused)}, but neither the method nor a check takes it")
     proof = _Induction(method, invariant, claim, symbols, since)
+    sampled_steps = {"start": (since, None), "step": (since + 1, steps), "claim": (since, steps)}
     lines = []
-    for part, (check, cases) in examples.items():
+    for part, check in proof.checks.items():
         with _within(part):
             proved = proof.prove(part)
+            cases = cases_on(method, check, runs, *sampled_steps[part])
+            cases = _where_given(claim, cases) if part == "claim" else cases
             seen = sample(check, cases).lines if cases else proved
         if len(seen) != len(proved):
             raise ValueError("the check must have the same lines on symbols as on its runs")
@@ -140,17 +143,12 @@ class _Induction:
         self.checks = {"start": invariant, "step": invariant, "claim": claim}
         with following(Path(symbols["f"]._function, of_method=True)) as path:
             walk = Walk(method, followed(symbols, exactly=True))
-            if ranged := walk.steps.first.keys() & symbols.keys():
-                raise TypeError(f"{min(ranged)} belongs to the state: bound it in the invariant")
+            walk.require_own_names(*walk.state(0))
             self.step = step = AnyStep.of(walk, since)
-            k = Exact(step.counter.number)
-            first, later = walk.state(since)[1], walk.after(k, step.state)
-            names = walk.case(lambda x_next: Report(()), k, step.state)
-            self.invariant, self.claim = (
-                _lines(claims_of(check, arguments_of(check, walk.case(check, k, step.state))))
-                for check in (invariant, claim)
-            )
-        self.symbols = {**symbols, step.name: k, **step.state}
+            first, later = walk.state(since)[1], walk.after(step.k, step.state)
+            names = walk.case(None, step.k, step.state)
+            self.invariant, self.claim = (_lines(check, names) for check in (invariant, claim))
+        self.symbols = {**symbols, step.counter.name: step.k, **step.state}
         self.recurrence = kernel.Recurrence(step.counter, since, *map(self._terms, (first, later)))
         self.setting = setting_of(symbols, [], path)
         self.setting.cover([*self.invariant.values(), *self.claim.values()])
@@ -162,7 +160,7 @@ class _Induction:
         state = (
             x.terms if isinstance(x, Vector) else constant(x.value) for x in step.state.values()
         )
-        self.setting.arguments += [("", total) for total in (constant(k.value), *state)]
+        self.setting.arguments += [("", total) for total in (constant(step.k.value), *state)]
         self.assumed = []
         for line in self.invariant.values():
             with _within("start"), blaming(line):
@@ -189,7 +187,7 @@ class _Induction:
     def _replayed(self, part: str, case: Case) -> Case:
         """The arguments of a part's check, where `case` holds numbers for all symbols."""
         walk, check = Walk(self.method, case), self.checks[part]
-        k, state = case[self.step.name], {name: case[name] for name in self.step.state}
+        k, state = case[self.step.counter.name], {name: case[name] for name in self.step.state}
         if part == "start":
             k, state = walk.state(self.since)
         elif part == "step":
@@ -203,9 +201,10 @@ class _Induction:
             replay = partial(self._replayed, part)
             confirms = partial(fails_again, self.checks[part], key, self.symbols, replay)
             with blaming(line):
-                theorem = (self._whole if part == "claim" else partial(self._kept, part))(
-                    line, confirms
-                )
+                if part == "claim":
+                    theorem = self._whole(line, confirms)
+                else:
+                    theorem = self._kept(part, line, confirms)
             row = self.setting.line(line, theorem, self.assumed)
             assumes = any(h not in self.assumed for h in theorem.statement.hypotheses)
             lines.append(replace(row, proof=replace(row.proof, assumes=assumes)))
@@ -248,5 +247,9 @@ class _Induction:
         return self.setting.line(line, self._whole(line, lambda _: True), self.assumed)
 
 
-def _lines(claims: dict[Key, Claim]) -> dict[Key, Claim]:
+def _lines(check: Check, case: Case) -> dict[Key, Claim]:
+    """The lines of a check on symbols."""
+    claims = claims_of(rebound(check, exact), arguments_of(check, followed(case)))
+    if not claims:
+        raise TypeError("the invariant and the claim must each have at least one line")
     return {key: claim for key, claim in claims.items() if claim.label != GIVEN}

@@ -1,6 +1,6 @@
 """Prove lines on symbols, one after another, and put the verdicts into words."""
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field, replace
 
@@ -62,6 +62,7 @@ class Setting:
         path: The cases that the check's comparisons have taken.
         lemmas: The theorems of the lines so far.
         variables: Names for points, beside those in the check.
+        idle: The free points and letters among the arguments that no line speaks of.
     """
 
     owner: Space
@@ -70,18 +71,27 @@ class Setting:
     path: Path = field(default_factory=Path)
     lemmas: list[kernel.Theorem] = field(default_factory=list)
     variables: Mapping[str, object] = field(default_factory=dict)
+    idle: set[Sum] = field(default_factory=set)
 
     def _names(self, claim: Claim) -> Names:
         return Names(self.variables, claim.variables)
 
-    def cover(self, claims: Sequence[Claim]) -> None:
-        """Bring in the letters and the minimizer of all these lines, so that they share a scope."""
+    def cover(self, claims: Sequence[Claim], optional: Collection[str] = ()) -> None:
+        """Bring in the letters and the minimizer of all these lines, so that they share a scope.
+
+        The `optional` arguments are a method's, which the lines need not speak of.
+        """
         sums = []
         for side in sides_in(claims):
             with suppress(NotCovered, TypeError):  # its own line will say what is wrong
                 symbol, _ = _proof.sides_of(self.owner, side, 0)
                 sums += [] if symbol.doubt else [symbol.terms, *map(constant, symbol.defined)]
-        unknowns, letters = contents(sums)
+        unknowns, letters = contents([*sums, *(case.quantity for case in self.path.cases)])
+        for name, total in self.arguments:
+            parts = [part for found in contents([total]) for part in found]
+            is_free = len(parts) == 1 and getattr(parts[0], "kind", "point") == "point"
+            if name in optional and is_free and parts[0] not in (*unknowns, *letters):
+                self.idle.add(total)
         self.arguments += [("", u.vector) for u in unknowns if u.kind == "minimizer"]
         self.arguments += [("", constant(x.number)) for x in letters if isinstance(x, Free)]
 
@@ -99,6 +109,12 @@ class Setting:
         hypotheses = [*granted, *self.path.cases, *self.hypotheses(claim)]
         return _proof.statement_of(self.owner, line, hypotheses, self.arguments)
 
+    def rules_out_its_case(self, claim: Claim) -> bool:
+        """Do the hypotheses of the line contradict the branch that was taken to it?"""
+        if not (self.path.cases and claim.hypotheses):
+            return False
+        return _proof.denied(self.statement(claim), self.hypotheses(claim)) is not None
+
     def theorem(
         self,
         claim: Claim,
@@ -110,7 +126,7 @@ class Setting:
         names, general = self._names(claim), theorems_in(claim.options["using"])
         try:
             lemmas = [*self.lemmas[-MOST_LEMMAS:], *general]
-            return _proof.prove(statement, names, lemmas, general, confirms)
+            return _proof.prove(statement, names, lemmas, general, self.hypotheses(claim), confirms)
         except _proof.Unproved as failure:
             if (example := failure.example) is None:
                 raise Violation(str(failure)) from None
@@ -126,7 +142,7 @@ class Setting:
     ) -> Line:
         """The row of the table for a theorem."""
         proof = self._names(claim).proof(theorem, [*granted, *self.path.cases])
-        proof = with_scope(proof, self.fixed)
+        proof = with_scope(proof, self.fixed, self.idle)
         return replace(claim.row(), exact=True, proof=proof)
 
     def proved(self, claim: Claim, confirms: Callable[[Example], bool] = lambda _: True) -> Line:

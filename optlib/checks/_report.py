@@ -88,6 +88,12 @@ class Line:
             remarks.append(f"both sides near 0 in {'most' if most else 'many'}")
         return remarks
 
+    def _called(self, place: int) -> str:
+        """What the footer calls it."""
+        if self.label == UNNUMBERED and self.reason:
+            return f"“{self.reason}”"
+        return "claim" if self.proof.is_whole else self.label or str(place)
+
     def _note(self) -> str:
         """The row under the line: its counterexample or its certificate."""
         if not self.proof:
@@ -99,8 +105,20 @@ class Line:
         difference = "left − right" if self.relation in (">=", ">") else "right − left"
         sign = {"<": ">", ">": ">", "==": "="}.get(self.relation, "≥")
         where = f"where {', '.join(self.proof.where)}" if self.proof.where else ""
-        parts = [f"{difference} = {self.proof.summary} {sign} 0", using, where]
+        parts = [
+            f"{difference} = {self.proof.summary} {sign} 0",
+            self.proof.otherwise,
+            using,
+            where,
+        ]
         return ", ".join(filter(None, parts))
+
+
+def _lines_called(labels: list[str]) -> str:
+    labels = list(dict.fromkeys(labels))
+    if labels == ["claim"]:
+        return "the claim"
+    return f"line{'s' * (len(labels) > 1)} {', '.join(labels)}"
 
 
 @dataclass(frozen=True)
@@ -131,17 +149,14 @@ class Report:
         for k, line in enumerate(self.lines, 1):
             if line.proof:
                 how = "by induction, " if line.proof.is_whole else ""
-                groups.setdefault(f"{how}for {line.proof.scope}", []).append(line.label or str(k))
+                groups.setdefault(f"{how}for {line.proof.scope}", []).append(line._called(k))
         if not groups:
             return ""
         if len(groups) == 1:
             (scope,) = groups
             text = f"Proved exactly{',' if scope.startswith('by') else ''} {scope}."
         else:
-            parts = [
-                f"line{'s' * (len(labels) > 1)} {', '.join(dict.fromkeys(labels))} {scope}"
-                for scope, labels in groups.items()
-            ]
+            parts = [f"{_lines_called(labels)} {scope}" for scope, labels in groups.items()]
             text = f"Proved exactly: {'; '.join(parts)}."
         verdicts = {line.verdict.split()[0] for line in self.lines}
         if "follows" in verdicts:

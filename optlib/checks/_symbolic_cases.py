@@ -3,11 +3,13 @@
 import numbers
 from collections.abc import Callable, Iterator, Sequence
 from fractions import Fraction
+from functools import partial
 from typing import Any
 
 import numpy as np
 
 from optlib.checks._claim import Key, observing
+from optlib.checks._closures import rebound
 from optlib.checks._inputs import Inputs
 from optlib.checks._proving import Setting
 from optlib.checks._sampling import Case, Check, claims_on, violation_in
@@ -52,6 +54,8 @@ def _mapped(x: Any, change: Callable[[Any], Any]) -> Any:
         return np.vectorize(change, otypes=[object])(x)
     if type(x) in (list, tuple):
         return type(x)(_mapped(entry, change) for entry in x)
+    if isinstance(x, tuple) and hasattr(x, "_make"):  # a named tuple
+        return x._make(_mapped(entry, change) for entry in x)
     if type(x) is dict:
         return {key: _mapped(entry, change) for key, entry in x.items()}
     return change(x)
@@ -59,7 +63,7 @@ def _mapped(x: Any, change: Callable[[Any], Any]) -> Any:
 
 def _entries(name: str, x: Any) -> Iterator[tuple[str, Any]]:
     """The values within an argument, each with a name."""
-    if type(x) in (list, tuple, dict) or (isinstance(x, np.ndarray) and x.ndim):
+    if isinstance(x, list | tuple | dict) or (isinstance(x, np.ndarray) and x.ndim):
         for key, entry in x.items() if isinstance(x, dict) else enumerate(x):
             yield from _entries(f"{name}_{key}", entry)
     else:
@@ -80,7 +84,7 @@ def followed(case: Case, exactly: bool = False) -> Case:
     def change(x: object) -> object:
         if is_formula(x) or (exactly and isinstance(x, numbers.Real) and not isinstance(x, bool)):
             return exact(x)
-        return x.copy() if isinstance(x, Vector) else x
+        return x.copy() if isinstance(x, Vector) else rebound(x, exact)
 
     return _mapped(dict(case), change)
 
@@ -120,7 +124,9 @@ def _realized(x: object, example: Example) -> object:
         return number(Fraction(value_at(exact(x).value, example.values)))
     if isinstance(x, AnySet):
         return example.sets.get(x, x)
-    return example.objective if isinstance(x, AnyFunction) else x
+    if isinstance(x, AnyFunction):
+        return example.objective
+    return rebound(x, partial(_realized, example=example))
 
 
 def fails_again(
@@ -128,13 +134,14 @@ def fails_again(
 ) -> bool:
     """Replay a counterexample through the reader's check. Does its line fail, hypotheses granted?
 
-    A check that uses SymPy's functions, or symbols from outside its case, cannot run on numbers.
+    A check that uses SymPy's functions, or points from outside its case, cannot run on numbers.
     Then the counterexample stands for the statement that was traced, as in a bare chain.
     """
     try:
         with observing(None):
-            case = _mapped(dict(symbols), lambda x: _realized(x, example))
-            claim = claims_on(check, arguments(case), Inputs(measure=True)).get(key)
+            realized = partial(_realized, example=example)
+            case = arguments(_mapped(dict(symbols), realized))
+            claim = claims_on(rebound(check, realized), case, Inputs(measure=True)).get(key)
         if claim is None or any(map(violation_in, claim.hypotheses)):
             return False
         violation = violation_in(claim)

@@ -6,11 +6,13 @@ from functools import partial
 from typing import Any
 
 from optlib.checks._claim import GIVEN, Claim, Key
+from optlib.checks._closures import rebound
 from optlib.checks._proving import blaming, is_symbolic, sides_in
 from optlib.checks._report import Line, Report
 from optlib.checks._sampling import Case, Check, arguments_of, claims_of, is_exact, sample
 from optlib.checks._symbolic_cases import fails_again, followed, require_symbols, setting_of
-from optlib.checks._violation import Violation
+from optlib.checks._violation import Refusal, Violation
+from optlib.symbolic._numbers import exact
 from optlib.symbolic._path import every_path
 from optlib.symbolic._proof import owner_of
 from optlib.symbolic._wording import Names
@@ -136,31 +138,41 @@ def proofs_on(
     def arguments(case: Case) -> Case:
         return arguments_of(check, completed(case) if completed else case)
 
-    def claims() -> dict[Key, Claim]:
-        return claims_of(check, arguments(followed(symbols, exactly=bool(completed))))
+    def traced() -> tuple[Case, dict[Key, Claim]]:
+        case = followed(symbols, exactly=bool(completed))
+        case = completed(case) if completed else case
+        return case, claims_of(rebound(check, exact), arguments_of(check, case))
 
     branches: dict[Key, list[tuple[str, Line]]] = {}
+    assuming: set[Key] = set()  # the lines whose hypotheses rule out a branch
     function = owner_of(symbols.values())._function
-    for path, written in every_path(claims, function, of_method=bool(completed)):
+    for path, (case, written) in every_path(traced, function, of_method=bool(completed)):
         lines = {key: claim for key, claim in written.items() if claim.label != GIVEN}
         to_prove = [claim for claim in lines.values() if claim.reason not in sampled]
         setting = setting_of(symbols, sides_in(to_prove), path)
-        setting.cover(to_prove)
+        setting.variables = {**setting.variables, **case}
+        setting.cover(to_prove, optional=symbols.keys() if completed else ())
         taken = " and ".join(Names().condition(c.quantity[ONE], c.relation) for c in path.cases)
         for key, claim in lines.items():
-            line = claim.row()
+            line, found = claim.row(), branches.setdefault(key, [])
             if claim.reason not in sampled:
                 with blaming(claim):
                     if not (is_symbolic(claim.lhs) or is_symbolic(claim.rhs) or is_exact(claim)):
                         raise NotCovered("it compares floats, and holds no symbol")
+                    if setting.rules_out_its_case(claim):
+                        assuming.add(key)
+                        continue
                 line = setting.proved(claim, partial(fails_again, check, key, symbols, arguments))
-            branches.setdefault(key, []).append((taken, line))
-    return {key: _over_branches(found) for key, found in branches.items()}
+            found.append((taken, line))
+    if not all(branches.values()):
+        raise Refusal("a line cannot be proved: its hypotheses are contradictory in every case")
+    return {key: _over_branches(found, key in assuming) for key, found in branches.items()}
 
 
-def _over_branches(branches: Sequence[tuple[str, Line]]) -> Line:
+def _over_branches(branches: Sequence[tuple[str, Line]], assumes: bool) -> Line:
     shown, taken = _shown([line for _, line in branches]), [case for case, _ in branches if case]
     if not (shown.proof and taken):
         return shown
     scope = f"{shown.proof.scope}, in the case {', and in the case '.join(taken)}"
-    return replace(shown, proof=replace(shown.proof, scope=scope))
+    proof = replace(shown.proof, scope=scope, assumes=assumes or shown.proof.assumes)
+    return replace(shown, proof=proof)

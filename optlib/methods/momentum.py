@@ -137,7 +137,9 @@ def _sequence(first: float, following: Callable[[float], float]) -> Callable[[in
     terms = [first]
 
     def term(r: int) -> float:
-        r = as_count(r, "r")
+        if getattr(r, "free_symbols", None):
+            raise TypeError("a rule counts in floats. For a proof, use with_rule_1 or with_rule_2")
+        r = as_count(int(r) if hasattr(r, "free_symbols") else r, "r")
         while len(terms) <= r:
             terms.append(following(terms[-1]))
         return terms[r]

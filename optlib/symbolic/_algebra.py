@@ -5,7 +5,7 @@ import random
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from decimal import Context, Decimal
 from fractions import Fraction
-from functools import lru_cache
+from functools import lru_cache, partial
 from typing import Any
 
 from optlib.symbolic.kernel._numbers import (
@@ -82,9 +82,8 @@ def tidied(number: Number, conditions: Conditions) -> Number:
         for s in (x for x in factor.letters if isinstance(x, Root)):
             c = coefficients(factor, s)
             conjugate = c[0] - c[1] * s.number if len(c) == 2 else Fraction(0)
-            for _ in range(
-                power if (norm := conditions.reduced(factor * conjugate, equalities)) else 0
-            ):
+            norm = conditions.reduced(factor * conjugate, equalities)
+            for _ in range(power if norm else 0):
                 shorter = conditions.reduced(above * conjugate, equalities) / norm
                 if not letters_of(denominator(shorter)):
                     above, below = shorter, below / factor
@@ -218,7 +217,7 @@ def generic_values(conditions: Conditions, count: int) -> list[dict[Letter, Deci
     rng = random.Random(0)
     found: list[dict[Letter, Decimal]] = []
 
-    def choose(_: Letter, failures: int) -> Fraction:
+    def choose(attempt: int, _: Letter, failures: int) -> Fraction:
         t = Fraction(rng.randint(5_000, 20_000), 10_007)
         if attempt in (1, 2) and found and not failures:
             return Fraction(1 - attempt)  # all upper ends, and then all lower ends
@@ -228,8 +227,8 @@ def generic_values(conditions: Conditions, count: int) -> list[dict[Letter, Deci
             t *= rng.choice([1, -1]) * Fraction(6) ** rng.randint(-2, 2)
         return t
 
-    for attempt in range(40):  # noqa: B007 (choose reads it)
-        if (values := draw(conditions, drawn, choose)) is not None:
+    for attempt in range(40):
+        if (values := draw(conditions, drawn, partial(choose, attempt))) is not None:
             found.append({x: as_decimal(values[x]) for x in letters})
         if len(found) == count:
             break

@@ -71,6 +71,10 @@ class AnyFunction(Space):
         beta, mu, bound = (exact(0 if c is None else c).value for c in self._constants.values())
         if mu and not convex:
             raise ValueError("a function with strong_convexity is convex: drop convex=False")
+        if bound and over is None and signs_of(mu) == [1]:
+            raise ValueError(
+                "no strongly convex function has a bounded gradient: pass a set, over="
+            )
         if beta and signs_of(mu - beta) == [1]:
             raise ValueError(
                 f"strong_convexity ({strong_convexity}) cannot exceed smoothness ({smoothness})"
@@ -78,6 +82,7 @@ class AnyFunction(Space):
         self._function: FunctionClass = FunctionClass(
             self._space, beta or None, mu, bound or None, convex, over
         )
+        self._zero = next((0 * c for c in self._constants.values() if is_formula(c)), 0)
         self._least, self.has_minimizer = self._function.minimizer, False
 
     smoothness = _constant("smoothness")

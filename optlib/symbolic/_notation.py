@@ -3,8 +3,18 @@
 from collections.abc import Callable
 from fractions import Fraction
 
-from optlib.symbolic._algebra import draw, factors, value_at
-from optlib.symbolic.kernel._numbers import Free, Letter, Number, Power, Ratio, Root, letters_in
+from optlib.symbolic._algebra import coefficients, draw, factors, value_at
+from optlib.symbolic.kernel._numbers import (
+    Free,
+    Letter,
+    Number,
+    Power,
+    Ratio,
+    Root,
+    denominator,
+    letters_in,
+    letters_of,
+)
 from optlib.symbolic.kernel._signs import Conditions
 from optlib.symbolic.kernel._terms import Measure
 
@@ -18,6 +28,7 @@ def letter(name: str) -> str:
     from sympy.printing.pretty.pretty_symbology import greek_unicode, sub
 
     stem, *marks = name.split("_")
+    stem = "lamda" if stem == "lam" else stem  # SymPy's spelling of a word that Python keeps
     endings = (MARKS.get(m, sub[m] if m.isdigit() and m in sub else f"_{m}") for m in marks)
     return greek_unicode.get(stem, stem) + "".join(endings)
 
@@ -26,7 +37,8 @@ def in_letters(
     number: Number, measures: MeasureNames = lambda _: "|·|", is_positive: bool = False
 ) -> str:
     """An exact number as short text, such as ``(i + 2)²/(4β)``."""
-    share, powers = factors(number)
+    divisor = denominator(number)
+    share, powers = factors(_unsquared(number * divisor) / _unsquared(divisor))
     for factor in _upside_down(powers, share, is_positive):  # write 1 − θ, not −(θ − 1)
         share *= (-1) ** abs(powers[factor])
         powers = {-p if p == factor else p: power for p, power in powers.items()}
@@ -46,6 +58,15 @@ def in_letters(
     if len(below) > 1:
         return f"{text}/({''.join(below)})"
     return f"{text}/{below[0]}" if below else text
+
+
+def _unsquared(polynomial: Number) -> Number:
+    """The same polynomial, with its argument in the place of the square of each root."""
+    for x in letters_of(polynomial):
+        if isinstance(x, Root) and not x.of_letter and len(c := coefficients(polynomial, x)) > 2:
+            terms = (part * x.base ** (n // 2) * x.number ** (n % 2) for n, part in enumerate(c))
+            polynomial = sum(terms, Fraction(0))
+    return polynomial
 
 
 def _upside_down(powers: dict[Ratio, int], share: Fraction, is_positive: bool) -> set[Ratio]:

@@ -30,8 +30,10 @@ from optlib.symbolic.search._signs import SignFinder
 SHORT = 12  # digits. A float that needs more, such as 1e16 / 3, has probably been rounded
 HIGHEST_POWER = 64
 OUTSIDE = "is outside the algebra of proofs, which has quotients, square roots and powers"
+NARROW = "Narrow a range, state a condition with given=, or skip the first steps with since="
 ADVICE = {
     "exp": "Prove the bound with a power such as (1 - t)**k, and sample 1 - t ≤ exp(-t)",
+    "floor": "Give the whole number a letter of its own, with its bounds as hypotheses",
     "Min": "Write Python's min within verify, which then follows each case",
     "Max": "Write Python's max within verify, which then follows each case",
 }
@@ -106,7 +108,7 @@ class Exact:
             try:
                 value = power(self.value, exponent)
             except NotCovered as refusal:
-                return _opaque(f"{self}**{other} cannot be followed: {refusal}")
+                return _opaque(f"({self})**({other}) cannot be followed: {refusal}")
             divisors = [1 / self.value] if min(exponent.above.values()) < 0 else []
             return self._with(other, value, value, *divisors)
         if abs(exponent) > HIGHEST_POWER and isinstance(self.value, Ratio):
@@ -190,7 +192,9 @@ class Exact:
         return self._by_sympy("ceiling")
 
     def _plain(self, use: str) -> Fraction:
-        if isinstance(self.value, Ratio) or self.doubt:
+        if self.doubt:
+            raise NotCovered(self.doubt)
+        if isinstance(self.value, Ratio):
             raise NotCovered(f"{self} stands for many numbers, and cannot be used {use}")
         return self.value
 
@@ -203,7 +207,9 @@ class Exact:
         return whole.numerator
 
     def __hash__(self) -> int:
-        return hash(self._plain("as a key or in a set. Compare it with =="))
+        if isinstance(self.value, Ratio) or self.doubt:  # SymPy's cache knows these first words
+            raise TypeError(f"unhashable type: {self} stands for many numbers. Compare it with ==")
+        return hash(self.value)
 
     def __repr__(self) -> str:
         return bare(self.value) if isinstance(self.value, Ratio) else str(self.value)
@@ -231,8 +237,9 @@ def require_defined(number: Exact) -> None:
     """Raise `NotCovered` unless a proof may use the number for all values in its ranges."""
     if number.doubt:
         raise NotCovered(number.doubt)
+    claim = Claim(constant(number.value), defined=number.defined)
     try:
-        Checker(Statement(Claim(constant(number.value), defined=number.defined)), SignFinder())
+        Checker(Statement(claim), SignFinder()).require_defined(claim.sums)
     except Undefined as error:
         refuse_undefined(error)
 
@@ -247,7 +254,7 @@ def refuse_undefined(error: Undefined, text: Callable[[Number], str] = in_letter
     else:
         parts = " or ".join(map(text, letters_of(error.number)[0].parts()))
         cause = f"{text(error.number)} may not exist, since {parts} may be negative"
-    raise NotCovered(f"{cause}. Narrow a range, or state a condition with given=") from None
+    raise NotCovered(f"{cause}. {NARROW}") from None
 
 
 def exact(value: object) -> Exact:

@@ -10,12 +10,13 @@ from typing import TypeVar
 
 from optlib.symbolic._notation import bare
 from optlib.symbolic.kernel._facts import FunctionClass
-from optlib.symbolic.kernel._numbers import NotCovered, Number
+from optlib.symbolic.kernel._numbers import NotCovered, Number, denominator, letters_of
 from optlib.symbolic.kernel._terms import constant
 from optlib.symbolic.kernel._theorems import Claim, Statement
 from optlib.symbolic.search._signs import SignFinder
 
 MOST_PATHS = 32
+TOO_MANY = f"the check has more than {MOST_PATHS} cases. Does it loop on a symbol?"
 Result = TypeVar("Result")
 
 
@@ -71,13 +72,20 @@ class Path:
             self.untried += [(*self.choices, other) for other in range(1, len(groups))]
             self.choices += (0,)
         if len(self.choices) > MOST_PATHS:
-            raise NotCovered(
-                f"the check has more than {MOST_PATHS} cases. Does it loop on a symbol?"
-            )
+            raise NotCovered(TOO_MANY)
         group = groups[self.choices[len(self.cases)]]
         relation = "==" if group == [0] else ">=" if 0 in group else ">"
-        self.cases.append(Claim(constant(-difference if -1 in group else difference), relation))
+        room = -difference if -1 in group else difference
+        if relation == ">" and _is_whole(room):
+            room, relation = room - 1, ">="
+        self.cases.append(Claim(constant(room), relation))
         return answer(group[0])
+
+
+def _is_whole(number: Number) -> bool:
+    """Is it a polynomial with whole coefficients in letters for whole numbers?"""
+    kinds = (getattr(letter, "kinds", ()) for letter in letters_of(number))
+    return denominator(number) == 1 and all("integer" in kind for kind in kinds)
 
 
 _PATH: ContextVar[Path | None] = ContextVar("path", default=None)
@@ -105,7 +113,5 @@ def every_path(
             found.append((path, run()))
         waiting += path.untried
         if len(waiting) > MOST_PATHS:
-            raise NotCovered(
-                f"the check has more than {MOST_PATHS} cases. Does it loop on a symbol?"
-            )
+            raise NotCovered(TOO_MANY)
     return found

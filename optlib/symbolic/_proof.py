@@ -8,8 +8,8 @@ from optlib.symbolic._numbers import exact, refuse_undefined
 from optlib.symbolic._space import Space
 from optlib.symbolic._symbols import Scalar, Symbol, Vector
 from optlib.symbolic._wording import Names
-from optlib.symbolic.kernel._numbers import NotCovered, Ratio
-from optlib.symbolic.kernel._signs import Finder, Undefined
+from optlib.symbolic.kernel._numbers import NotCovered, Ratio, Root
+from optlib.symbolic.kernel._signs import Undefined
 from optlib.symbolic.kernel._terms import Sum, contents
 from optlib.symbolic.kernel._theorems import Checker, Claim, Statement, Theorem
 from optlib.symbolic.refute import _exact, _solver
@@ -19,6 +19,7 @@ from optlib.symbolic.search._prover import Prover
 from optlib.symbolic.search._signs import SignFinder
 
 FIRST_TRIALS, MOST_TRIALS = 4, 150  # for a counterexample: before the search, and after it
+MOST_ROOTS = 5  # each one doubles the degree of a sign
 MOST_REPLAYS = 10  # of counterexamples, at each of those stages
 SPLIT = "split it into smaller steps, or state a hypothesis with given="
 
@@ -71,12 +72,11 @@ def statement_of(
     conclusion: Claim,
     hypotheses: Sequence[Claim] = (),
     arguments: Sequence[tuple[str, Sum]] = (),
-    beside: Sequence[Sum] = (),
 ) -> Statement:
-    """The statement of a line. It has a minimizer if it, or a line `beside` it, speaks of one."""
+    """The statement of a line. It has a minimizer if it, or one of its arguments, speaks of one."""
     defined = conclusion.defined.union(*(hypothesis.defined for hypothesis in hypotheses))
     sums = [*(s for c in (conclusion, *hypotheses) for s in c.sums), *(s for _, s in arguments)]
-    has_minimizer = any(u.kind == "minimizer" for u in contents([*sums, *beside])[0])
+    has_minimizer = any(u.kind == "minimizer" for u in contents(sums)[0])
     conclusion = replace(conclusion, defined=defined)
     return Statement(conclusion, (*hypotheses,), owner._function, has_minimizer, (*arguments,))
 
@@ -86,19 +86,25 @@ def prove(
     names: Names,
     lemmas: Sequence[Theorem] = (),
     general: Sequence[Theorem] = (),
+    stated: Sequence[Claim] = (),
     confirms: Callable[[Example], bool] = lambda _: True,
 ) -> Theorem:
     """The theorem of a statement. A counterexample counts only if the caller `confirms` it.
+
+    `stated` are those of its hypotheses that the reader gave.
 
     Raises:
         NotCovered: A number in it may have no value, or its hypotheses contradict each other.
         Unproved: It is false, or no certificate was found.
     """
+    if sum(isinstance(x, Root) and not x.of_letter for x in statement.contents[1]) > MOST_ROOTS:
+        raise NotCovered(f"it has more than {MOST_ROOTS} different roots, which is the limit")
     statement = with_measures_of(lemmas, statement)
     prover = Prover(statement, SignFinder(), lemmas, general)
     prover.derive_conditions()
     try:
-        Checker(statement, prover.find, prover.on_numbers)
+        checker = Checker(statement, prover.find, prover.on_numbers)
+        checker.require_defined(statement.conclusion.sums)
     except Undefined as error:
         refuse_undefined(error, names.number)
 
@@ -112,30 +118,31 @@ def prove(
     if theorem is None:
         refute(_exact.counterexamples(statement, MOST_TRIALS))
         theorem = prover.with_solver()
-    if theorem is None or theorem.statement.hypotheses:
-        _require_consistent(statement, prover.find)
+    if (theorem is None or theorem.statement.hypotheses) and (false := denied(statement, stated)):
+        raise NotCovered(
+            f"its hypotheses are contradictory: [{false.name}] can never hold, given the class, "
+            "the ranges and the rest of given=. Anything would follow from them"
+        )
     if theorem is not None:
         return theorem
     refute(_solver.counterexamples(statement))
     hint = "the sides differ" if statement.conclusion.relation == "==" else SPLIT
-    if prover.obstacle and isinstance(weight := prover.obstacle.number, Ratio):
+    weight = prover.obstacle and prover.obstacle.number
+    if isinstance(weight, Ratio) and weight != statement.conclusion.quantity.number:
         hint = f"the sign of the weight {names.number(weight)} is not known"
         if isinstance(prover.obstacle, Undefined):
             hint = f"a weight divides by {names.bare(1 / weight)}, which may be zero"
     raise Unproved(f"no certificate found, though the line may be true: {hint}")
 
 
-def _require_consistent(statement: Statement, find: Finder) -> None:
-    """Refuse a stated hypothesis that the others plainly rule out: anything would follow."""
-    for hypothesis in (h for h in statement.hypotheses if h.name.startswith("assumed: ")):
-        others = tuple(other for other in statement.hypotheses if other is not hypothesis)
+def denied(statement: Statement, among: Sequence[Claim]) -> Claim | None:
+    """One of these hypotheses that the rest of the statement plainly rules out."""
+    for hypothesis in among:
+        others = tuple(other for other in statement.hypotheses if other != hypothesis)
         opposites = [Claim(-hypothesis.quantity, ">=" if hypothesis.relation == ">" else ">")]
         opposites += [Claim(hypothesis.quantity, ">")] if hypothesis.relation == "==" else []
         for opposite in opposites:
             denial = replace(statement, conclusion=opposite, hypotheses=others)
-            if Prover(denial, find).searched(most_facts=2, splits=0):
-                reason = hypothesis.name.removeprefix("assumed: ")
-                raise NotCovered(
-                    f"its hypotheses are contradictory: {reason!r} can never hold, given the "
-                    "class, the ranges and the rest of given=. Anything would follow from them"
-                )
+            if Prover(denial, SignFinder()).searched(most_facts=2, splits=0):
+                return hypothesis
+    return None

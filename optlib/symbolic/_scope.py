@@ -1,19 +1,23 @@
 """All that a theorem covers, in words: the sentence that begins "Proved exactly for"."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import replace
 
 from optlib.symbolic._notation import bare, letter, written_range
 from optlib.symbolic._wording import LONGEST, Names, Proof
 from optlib.symbolic.kernel._facts import FunctionClass
-from optlib.symbolic.kernel._numbers import Free, Number
-from optlib.symbolic.kernel._terms import Sum, Unknown, contents
+from optlib.symbolic.kernel._numbers import Free, Number, letters_in
+from optlib.symbolic.kernel._terms import Sum, Unknown, constant, contents
 
 Pairs = Sequence[tuple[str, str]]
 
 
-def with_scope(proof: Proof, fixed: Pairs = ()) -> Proof:
-    """The proof with what its theorem covers. `fixed` names the arguments that are no symbols."""
+def with_scope(proof: Proof, fixed: Pairs = (), idle: Collection[Sum] = ()) -> Proof:
+    """The proof with what its theorem covers.
+
+    `fixed` names the arguments that are no symbols. `idle` are free points and letters that play
+    no part, and are left unsaid.
+    """
     assert proof.theorem is not None
     statement, recurrence = proof.theorem.statement, proof.theorem.recurrence
     unknowns, letters = statement.contents
@@ -21,9 +25,14 @@ def with_scope(proof: Proof, fixed: Pairs = ()) -> Proof:
     classes += ["every closed convex set"] if any(unknown.within for unknown in unknowns) else []
     state = recurrence.first.numbers if recurrence else ()  # these are the method's, and not free
     free = [x for x in letters if isinstance(x, Free) and x not in state]
+    free = [x for x in free if constant(x.number) not in idle]
     free.sort(key=lambda x: not (x.low or x.high))
     ranges = [(letter(x.name), written_range(x)) for x in free]
-    points, tied = _free_and_tied([argument for argument in statement.arguments if argument[0]])
+    arguments = [(name, x) for name, x in statement.arguments if name and x not in idle]
+    in_class = letters_in(statement.function.constants) if statement.function else []
+    points, tied = _free_and_tied(
+        arguments, {constant(x.number) for x in free if x not in in_class}
+    )
 
     scope = ", ".join([*classes, *([f"all {', '.join(points)}"] if points else [])])
     if ranges:
@@ -35,8 +44,13 @@ def with_scope(proof: Proof, fixed: Pairs = ()) -> Proof:
     return replace(described, scope=scope)
 
 
-def _free_and_tied(arguments: Sequence[tuple[str, Sum]]) -> tuple[list[str], Pairs]:
-    """The arguments that are free points, and the formula for each one that is not free."""
+def _free_and_tied(
+    arguments: Sequence[tuple[str, Sum]], letters: Collection[Sum]
+) -> tuple[list[str], Pairs]:
+    """The arguments that are free points, and the formula for each one that is not free.
+
+    An argument that has one of the free `letters` to itself is free too.
+    """
     names, points, others = Names(), [], []
     for name, total in arguments:
         point = next((u for u in total if isinstance(u, Unknown) and u.kind == "point"), None)
@@ -52,7 +66,7 @@ def _free_and_tied(arguments: Sequence[tuple[str, Sum]]) -> tuple[list[str], Pai
             sources = (names.of(u.vector) for u in contents([total])[0] if u.kind == "point")
             text = f"a formula in {' and '.join(sources) or 'x*'}"
             names.introduced.clear()
-        if text != name or total in seen:
+        if total in seen or not (text == name or total in letters):
             tied.append((name, f"{name} = {text}"))
         if total.number is None:
             names.known.setdefault(total, name)

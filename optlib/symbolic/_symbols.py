@@ -21,6 +21,7 @@ MAX_VECTORS = 64  # for the solver, whose time grows steeply with the number of 
 CANCELLED = 1e-13  # what a sum of floats leaves of a term below this share is rounding error
 COVERED = "They cover sums, multiples, inner products and norms of points and gradients"
 ADVICE = {
+    "a sum with a constant, an array or a term of another kind": "For a zero vector, write 0 * x",
     "numpy.norm": "Write norm from optlib.vectors",
     "a comparison": "For min, max or if, check each alternative as a line of its own, with given=",
 }

@@ -6,11 +6,23 @@ from fractions import Fraction
 from typing import Any
 
 from optlib._display import printable
+from optlib.symbolic._algebra import coefficients
 from optlib.symbolic._notation import bare, ends_of, in_letters, letter
+from optlib.symbolic._numbers import Exact
 from optlib.symbolic._symbols import Vector
-from optlib.symbolic.kernel._numbers import Free, Number, Ratio, letters_of, quotient
+from optlib.symbolic.kernel._numbers import Free, Letter, Number, Ratio, Root, letters_of, quotient
 from optlib.symbolic.kernel._signs import Condition, range_of
-from optlib.symbolic.kernel._terms import ONE, Measure, Product, Sum, Term, Unknown, Value
+from optlib.symbolic.kernel._substitution import Substitution
+from optlib.symbolic.kernel._terms import (
+    ONE,
+    Measure,
+    Product,
+    Sum,
+    Term,
+    Unknown,
+    Value,
+    unknowns_of,
+)
 from optlib.symbolic.kernel._theorems import Certificate, Claim, Fact, Lemma, Source, Theorem
 from optlib.symbolic.refute._example import Example
 from optlib.symbolic.refute._solver import written
@@ -46,6 +58,7 @@ class Proof:
         further: For how many other symbolic cases the same line was proved.
         using: The conditions between numbers that the signs rest on.
         where: The formula of each point that has been given a name, since it had none.
+        otherwise: For a proof by two cases, the first one and the facts of the second.
         scope: All that the line was proved for, as the table says it.
         is_whole: True if it was proved by induction, for every step of a method.
         theorem: The theorem itself, for the first case. It is not pickled.
@@ -61,6 +74,7 @@ class Proof:
     further: int = 0
     using: tuple[str, ...] = ()
     where: tuple[str, ...] = ()
+    otherwise: str = ""
     scope: str = ""
     is_whole: bool = False
     theorem: Theorem | None = field(default=None, compare=False)
@@ -98,16 +112,29 @@ class Names:
 
     def __init__(self, *variables: Mapping[str, object]) -> None:
         self.known: dict[Sum, str] = {}
+        self._roots: dict[Letter, Number] = {}
         self.introduced: list[str] = []  # the names that have been made up, with their formulas
         for name, x in (item for scope in variables for item in scope.items()):
             if isinstance(x, Vector) and x.terms and not name.startswith("_"):
                 self.known.setdefault(x.terms, letter(name))
+            elif isinstance(x, Exact):
+                self._name_root(name, x.value)
+
+    def _name_root(self, name: str, number: Number) -> None:
+        """If the reader calls (1 + √s)/2 by a name, then √s can be written by that name."""
+        for x in letters_of(number):
+            if isinstance(x, Root) and not x.of_letter and len(c := coefficients(number, x)) == 2:
+                self._roots.setdefault(x, (Free(name, name, None).number - c[0]) / c[1])
 
     def number(self, number: Number) -> str:
-        return in_letters(number, self._measure)
+        return min((in_letters(n, self._measure) for n in self._forms(number)), key=len)
 
     def weight(self, number: Number) -> str:
-        return in_letters(number, self._measure, is_positive=True)
+        return min((in_letters(n, self._measure, True) for n in self._forms(number)), key=len)
+
+    def _forms(self, number: Number) -> list[Number]:
+        named = {x: self._roots[x] for x in letters_of(number) if x in self._roots}
+        return [number, Substitution(named, {}).number(number)] if named else [number]
 
     def bare(self, number: Number) -> str:
         return bare(number, self._measure)
@@ -195,6 +222,21 @@ class Names:
                 point["omega"] = next(iter(example.sets.values()))
         return example.words + (f", for {', '.join(where)}" if where else ""), point
 
+    def _other_case(self, theorem: Theorem) -> str:
+        """For a proof by cases: when its first certificate applies, and what the second uses."""
+        if isinstance(theorem.proof[0], Certificate):
+            return ""
+        first, second, *_ = parts = [part for part in theorem.proof if isinstance(part, Theorem)]
+        if theorem.recurrence:
+            return self._other_case(parts[-1])
+        cases = (h for h in first.statement.hypotheses if h not in theorem.statement.hypotheses)
+        case = next((self.condition(h.quantity[ONE], h.relation) for h in cases), "")
+        if not 0 < len(case) <= LONGEST:
+            case = "the term within |·|, or the divisor, is positive"
+        sources = (s for _, s in _certificate(second).sources if not isinstance(s, Measure))
+        facts = ", ".join(f"[{self._source(source)}]" for source in sources)
+        return f"if {case}; if not, by {facts or 'its terms alone'}"
+
     def proof(self, theorem: Theorem, granted: Sequence[Claim] = ()) -> Proof:
         """A theorem in words. The hypotheses `granted` are the prover's, and not the line's."""
         certificate = _certificate(theorem)
@@ -203,8 +245,6 @@ class Names:
         sources = [source for _, source in weighted]
         hypotheses = theorem.statement.hypotheses
         using = [h.name for h in hypotheses if h.name and h not in sources]
-        if isinstance(theorem.proof[0], Theorem) and not theorem.recurrence:
-            using.append("two cases, of which this is the first")
         for lemma in (
             t
             for t in theorem.proof[1:]
@@ -227,6 +267,7 @@ class Names:
             constant=self.weight(certificate.constant) if certificate.constant else "",
             assumes=assumes,
             using=tuple(dict.fromkeys(using)),
+            otherwise=self._other_case(theorem),
             where=tuple(self.introduced),
             is_whole=theorem.recurrence is not None,
             theorem=theorem,
@@ -238,7 +279,7 @@ def _short(value: Fraction) -> str:
 
 
 def _place(term: Term) -> tuple[bool, ...] | tuple[int, ...]:
-    unknowns = (term,) if isinstance(term, Unknown) else tuple(term)
+    unknowns = unknowns_of(term)
     return (not unknowns, *(n for u in unknowns for n in (u.kind == "minimizer", u.index)))
 
 

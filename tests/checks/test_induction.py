@@ -1,5 +1,6 @@
 """Whole theorems, and lines about one step, from the code of a method."""
 
+import itertools
 import pickle
 from fractions import Fraction
 from functools import partial
@@ -164,10 +165,7 @@ def test_a_branch_on_the_count_is_refused_until_it_is_passed():
     def long_first(f, k, x):
         return dict(x=x - (2 if k == 0 else 1) * f.grad(x))
 
-    def no_higher(f, x, x_0):
-        return checks.leq(f(x), f(x_0))
-
-    method, for_all = Method(lambda f, x_0: dict(x=x_0), long_first), dict(f=AnyFunction(1))
+    method, for_all = Method(at_x_0, long_first), dict(f=AnyFunction(1))
     with pytest.raises(NotCovered, match="since="):
         checks.by_induction(method, no_higher, no_higher, for_all=for_all)
     report = checks.by_induction(method, no_higher, no_higher, for_all=for_all, since=1)
@@ -184,12 +182,63 @@ def test_a_branch_on_the_count_is_refused_until_it_is_passed():
         (dict(for_all=dict(f=RUNS[0])), TypeError, "needs an AnyFunction"),
         (dict(runs=[3]), TypeError, "a run must be an Objective"),
         (dict(since=-1), ValueError, "since"),
+        (dict(since=50), ValueError, "since=10 at the latest"),
+        (dict(claim=lambda f: checks.Report(())), TypeError, "at least one line"),
     ],
 )
 def test_bad_input_is_named(arguments, error, cause):
     usual = dict(method=MINE, invariant=invariant, claim=rate, for_all=dict(f=AnyFunction(L)))
     with pytest.raises(error, match=cause):
         checks.by_induction(**usual | dict(since=1) | arguments)
+
+
+def no_higher(f, x, x_0):
+    return checks.leq(f(x), f(x_0))
+
+
+def at_x_0(f, x_0):
+    return dict(x=x_0)
+
+
+def moves_in_place(f, k, x):
+    x -= f.grad(x) / f.smoothness
+    return dict(x=x)
+
+
+def starts_in_place(f, x_0):
+    x_0 -= 9 * f.grad(x_0) / f.smoothness
+    return dict(x=x_0)
+
+
+def remembers(f, k, x, calls=itertools.count(1)):  # noqa: B008
+    return dict(x=x - f.grad(x) / f.smoothness / next(calls))
+
+
+@pytest.mark.parametrize(
+    ("method", "entries", "runs", "cause"),
+    [
+        (Method(at_x_0, moves_in_place), {}, [], "changes x in place"),
+        (Method(starts_in_place, lambda f, k, x: dict(x=x)), {}, [], "changes x_0 in place"),
+        (Method(at_x_0, remembers), {}, [], "Keep memory in the state"),
+        (Method(at_x_0, lambda f, k, x: dict(x=0)), {}, [], "must stay a point"),
+        (partial(methods.gradient_descent, eta=100), {}, [], "no option 'eta'"),
+        (methods.gradient_descent, dict(eta=L), [], "neither the method nor a check takes it"),
+        (methods.gradient_descent, dict(x=L), [], "the method's own name"),
+        (methods.gradient_descent, {}, [dict(f=RUNS[0], step=0.01)], "the examples set step"),
+        (partial(methods.nesterov, momentum=methods.momentum.rule_2()), {}, [], "with_rule_2"),
+    ],
+)
+def test_a_theorem_about_another_method_than_the_one_meant_is_refused(method, entries, runs, cause):
+    with pytest.raises((TypeError, ValueError), match=cause):
+        checks.by_induction(method, no_higher, no_higher, runs, dict(f=AnyFunction(L), **entries))
+
+
+def test_a_step_cannot_hide_a_branch_on_a_symbol_from_outside():
+    mu = any_number("mu", above=0, at_most=L)
+    method = Method(at_x_0, lambda f, k, x: dict(x=x - (3 if mu == L else 1) / L * f.grad(x)))
+    for hiding in (method, methods.Averaged(method)):
+        with pytest.raises(NotCovered, match="branches on the sign"):
+            checks.by_induction(hiding, no_higher, no_higher, for_all=dict(f=AnyFunction(L, mu)))
 
 
 # One step.
@@ -222,3 +271,37 @@ def test_the_first_step_is_not_any_step():
     assert (line.verdict, line.cases) == ("proved", 3)
     with pytest.raises(Violation, match="is false"):
         checks.at_every_step(methods.nesterov, at_rest, for_all=for_all)
+
+
+def test_the_count_is_whole_and_the_footer_names_only_what_takes_part():
+    def momentum_is_positive(k):
+        return checks.geq(1 if k == 0 else (k - 1) / (k + 2), 0)
+
+    def descends(f, y, x_next):
+        return checks.leq(f(x_next), f(y))
+
+    for_all = dict(f=AnyFunction(L))
+    report = checks.at_every_step(MINE, momentum_is_positive, for_all=for_all)
+    assert repr(report).endswith(
+        "f and all L > 0, whole k ≥ 0, in the case k ≥ 1, and in the case k = 0."
+    )
+    report = checks.at_every_step(methods.nesterov, descends, for_all=for_all | dict(momentum=1))
+    assert "[upper parabola from y to x⁺]" in repr(report)
+    assert repr(report).endswith("f, all x, x⁻ and all L > 0, with momentum = 1.")
+
+
+@pytest.mark.parametrize(
+    "method",
+    [
+        MINE,
+        methods.nesterov,
+        methods.optimized_gradient,
+        partial(methods.gradient_descent, step=lambda k: Fraction(1, k + 3) / L),
+    ],
+)
+def test_called_on_symbols_a_method_is_exact(method):
+    f = AnyFunction(L)
+    *_, last = itertools.islice(
+        method(f, f.point()), 3 if method is methods.optimized_gradient else 5
+    )
+    assert checks.geq(gap(f, last["x"]), 0).lines[0].verdict == "proved"

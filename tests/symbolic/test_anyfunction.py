@@ -4,8 +4,8 @@ import pytest
 
 from optlib import checks
 from optlib.symbolic import AnyFunction, AnySet, Maximum, any_number
-from optlib.symbolic.worst._semidefinite import SolverError
 from optlib.symbolic._symbols import NotCovered
+from optlib.symbolic.worst._semidefinite import SolverError
 from optlib.vectors import dot, sq
 
 UNITS = [1e-6, 1, 1e6]

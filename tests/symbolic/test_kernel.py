@@ -5,6 +5,7 @@ import math
 import random
 from dataclasses import replace
 from fractions import Fraction
+from types import SimpleNamespace
 
 import pytest
 
@@ -105,12 +106,13 @@ def test_a_right_certificate_is_accepted_for_its_own_line_only(step):
     for claim, cause in [
         (Claim(difference, ">"), "the sides may be equal"),
         (Claim(difference, "=="), "cannot rest on an inequality"),
-        (Claim(difference, "<="), "do not fit the relation"),
         (Claim(-difference), "does not add up"),
         (Claim(difference * (1 + TINY)), "does not add up"),
         (Claim(difference - constant(TINY)), "does not add up"),
     ]:
         rejected(cause, certified, replace(statement, conclusion=claim), certificate)
+    rejected("has the relation", Claim, difference, "<=")
+    rejected("do not fit the relation", certified, statement, certificate, certificate)
 
 
 def test_every_change_to_a_certificate_is_noticed(step):
@@ -293,6 +295,7 @@ def test_a_sign_that_is_shown_holds_at_every_value_tried():
     [
         lambda number: assumed(Condition(number, ">")),  # which nobody has granted
         lambda number: square(ONE),  # the sign of another number
+        lambda number: SimpleNamespace(value=number, strict=True, used=frozenset()),
         lambda number: square(root(number)),  # by a root that need not exist
     ],
 )

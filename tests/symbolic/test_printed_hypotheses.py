@@ -3,6 +3,7 @@
 Each takes a factor that makes it sharper. With 1 it is proved, and with 1.01 it is not.
 """
 
+import re
 import sys
 from fractions import Fraction
 
@@ -108,7 +109,14 @@ def gap_by_cauchy_schwarz(c):
     return checks.leq(c * gap(f, x), norm(f.grad(x)) * norm(x - f.minimizer))
 
 
+def projections_are_no_farther_apart(c):
+    omega, space = AnySet(), Space()
+    x, y = space.point(), space.point()
+    return checks.leq(c * norm(omega.project(x) - omega.project(y)), norm(x - y))
+
+
 CLAIMS = [
+    projections_are_no_farther_apart,
     weights_by_a_root,
     weights_by_an_inequality,
     weights_by_an_equation,
@@ -147,9 +155,23 @@ def test_the_solver_suggests_the_facts_for_two_steps_at_once():
         checks.leq(gap(f, x), L * R**2 / 11, given=near)
 
 
+def test_a_certificate_shows_both_cases_and_calls_a_root_by_its_name():
+    assert re.search(r"\[\w+ parabola.* if .*; if not, by \[\w+ parabola", repr(sandwich(1)))
+    a = any_number("a", at_least=0)
+
+    def weighted(a, x):
+        a_next = (1 + sqrt(4 * a**2 + 1)) / 2
+        return checks.geq(a_next * sq(x), 0)
+
+    assert "= a⁺ · ‖x‖² ≥ 0" in repr(checks.verify(weighted, [], dict(a=a, x=Space().point())))
+
+
 def test_a_root_needs_a_number_that_is_not_negative():
     with pytest.raises(Violation, match="√t may not exist, since t may be negative"):
         checks.verify(lambda t: checks.equal(sqrt(t) ** 2, t), [], dict(t=any_number("t")))
+    a, t = any_number("a"), any_number("t")
+    with pytest.raises(Violation):
+        checks.geq(a**2, a, given=[(a, "==", 1 + sqrt(t), "a")])
 
 
 @pytest.mark.parametrize(

@@ -4,7 +4,9 @@ import itertools
 import math
 import operator
 import random
+from collections import namedtuple
 from fractions import Fraction
+from functools import partial
 
 import pytest
 import sympy
@@ -12,7 +14,7 @@ import sympy
 from optlib import checks
 from optlib.checks import Refusal, Violation
 from optlib.symbolic import AnyFunction, AnySet, NotCovered, Space, any_number
-from optlib.vectors import dot, sq
+from optlib.vectors import dot, sq, sqrt
 
 BETA, INDEX = any_number("beta", above=0), any_number("i", at_least=0)
 
@@ -54,7 +56,7 @@ def test_a_branch_is_followed_whatever_else_the_case_holds():
 
     t = any_number("t")
     for rest in ({}, {"omega": AnySet()}, {"helper": len, "entries": [INDEX]}):
-        assert outcome(check, i=INDEX, t=t, **rest) in ("false", "undecided")
+        assert outcome(check, i=INDEX, t=t, **rest) == "false"
     n = sympy.Symbol("n", integer=True, positive=True)
     assert outcome(lambda n: checks.geq(0 * n, 1 if n == 1 else 0), n=n) == "false"
 
@@ -65,6 +67,43 @@ def test_a_line_that_needs_its_branch_is_proved_and_the_cases_are_named():
 
     assert outcome(check, i=INDEX) == "proved"
     assert "in the case i > 0, and in the case i = 0" in footer(check, i=INDEX)
+
+
+def first_is_long():
+    return 3 if INDEX == 0 else 1
+
+
+def test_a_branch_is_followed_however_its_symbol_reaches_the_check():
+    def descends(f, x, eta):
+        return checks.leq(f(x - eta * f.grad(x)), f(x))
+
+    def given(f, x, i):
+        return descends(f, x, 3 if i == 0 else 1)
+
+    f, i = AnyFunction(1), INDEX
+    symbols = dict(f=f, x=f.point())
+    for check, more in [
+        (lambda f, x: given(f, x, i), {}),
+        (lambda f, x: descends(f, x, first_is_long()), {}),
+        (lambda f, x, i=i: given(f, x, i), {}),
+        (partial(given, i=i), {}),
+        (lambda f, x, eta: descends(f, x, eta()), dict(eta=first_is_long)),
+        (lambda f, x, pair: given(f, x, pair.i), dict(pair=namedtuple("Pair", "i j")(i, 0))),
+    ]:
+        assert outcome(check, **symbols, **more) == "false"
+
+
+def test_a_branch_that_a_hypothesis_rules_out_is_not_taken():
+    def check(t, most):
+        return checks.geq(max(t, 0), 1, given=[(t, ">=", 1, "large"), (t, "<=", most, "small")])
+
+    assert outcome(check, t=any_number("t"), most=2) == "follows"
+    assert outcome(check, t=any_number("t"), most=-1) == "refused"
+
+
+@pytest.mark.parametrize("function", [sympy.sqrt, sympy.Abs, sympy.expand])
+def test_the_functions_of_sympy_take_a_followed_number(function):
+    assert outcome(lambda t: checks.geq(function(t**2 + 1), 1), t=INDEX) == "proved"
 
 
 def test_min_and_max_of_numbers_are_branches():
@@ -157,6 +196,11 @@ def test_hypotheses_that_contradict_each_other_are_refused():
             checks.leq(sq(x) + t, 0, given=given)
 
 
+def test_a_class_with_no_member_is_refused():
+    with pytest.raises(ValueError, match="no strongly convex function has a bounded gradient"):
+        AnyFunction(None, 1, lipschitz=1)
+
+
 def test_a_reason_changes_no_verdict_and_no_later_proof():
     def certificates(reason):
         f = AnyFunction(BETA)
@@ -200,6 +244,9 @@ def test_many_ranges_and_high_powers():
     assert outcome(lambda q: checks.leq((1 - q) ** 40, 1 - q), q=q) == "proved"
     with pytest.raises(NotCovered, match="a power above 64"):
         outcome(lambda q: checks.leq((1 - q) ** 400, 1 - q), q=q)
+    assert (
+        outcome(lambda i: checks.geq(sum(sqrt(i + n) for n in range(9)), 1), i=INDEX) == "refused"
+    )
 
 
 def test_maximize_can_be_called_again_and_again():

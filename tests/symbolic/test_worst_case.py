@@ -9,9 +9,9 @@ import numpy as np
 import pytest
 
 from optlib import methods, run, sets
+from optlib.symbolic._symbols import NotCovered
 from optlib.symbolic.worst import _semidefinite
 from optlib.symbolic.worst._semidefinite import SolverError
-from optlib.symbolic._symbols import NotCovered
 from optlib.symbolic.worst._worst import worst_case
 from optlib.vectors import dot, norm, sq
 

@@ -71,7 +71,6 @@ def by_induction(
         raise Rejected("a number of the state is not free")
 
     # All else must be the same at every step: the start, the class, the ranges, the hypotheses.
-    checker = Checker(replace(statement, conclusion=Claim(Sum())), find)
     fixed = [
         *first.sums,
         *map(constant, statement.function.constants if statement.function else []),
@@ -84,6 +83,8 @@ def by_induction(
     if any(moving.intersection(found) for found in contents(fixed)):
         raise Rejected("a hypothesis or a range depends on the step")
 
+    # The conclusion may be defined only thanks to the invariant; `final` has shown that it is.
+    checker = Checker(statement, find)
     for claim, at_first, at_next in zip(invariant, started, kept, strict=True):
         if checker.use(Lemma(at_first)) != recurrence.at_first(claim):
             raise Rejected("a theorem about the start is not the invariant's")
@@ -97,5 +98,4 @@ def by_induction(
         visited = first.points[point], following.points[point]
         if point.kind != "point" or not all(lies_in(x, point.within, ranges) for x in visited):
             raise Rejected("a point of the state may leave its set")
-    checker.statement = statement
     return checker._theorem(*started, *kept, final, recurrence=recurrence)

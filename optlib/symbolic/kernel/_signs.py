@@ -159,7 +159,9 @@ class Conditions:
     def _support(self, number: Number, relation: str) -> frozenset[Condition] | None:
         """What ``number relation 0`` rests on, or None if it was not shown."""
         sign = self.find(number, relation == ">", self)
-        if sign is None or sign.value != number or (relation == ">" and not sign.strict):
+        if type(sign) is not Signed or sign.value != number:
+            return None
+        if relation == ">" and not sign.strict:
             return None
         needed = [*sign.used, *letters_of(number)]
         if not all(part in self.known for part in needed):

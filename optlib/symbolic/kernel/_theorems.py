@@ -33,6 +33,10 @@ class Claim:
     defined: frozenset[Number] = frozenset()
     name: str = field(default="", compare=False)
 
+    def __post_init__(self) -> None:
+        if self.relation not in (">=", ">", "=="):
+            raise Rejected("a claim has the relation >=, > or ==")
+
     @property
     def sums(self) -> list[Sum]:
         return [self.quantity, *map(constant, self.defined)]
@@ -134,7 +138,6 @@ class Checker:
         self._used: set[Claim] = set()
         self._ranges: set[Condition] = set()
         self.conditions = statement.conditions(find, [t.statement.conclusion for t in lemmas])
-        self.require_defined(statement.conclusion.sums)
 
     def require_defined(self, sums: Sequence[Sum]) -> None:
         """Every weight in the sums, and in the points that they are built on, has a value."""
@@ -221,10 +224,11 @@ def by_certificate(
 ) -> Theorem:
     """Check one certificate. An equality may also come with two, one for ≥ and one for ≤."""
     checker, claim = Checker(statement, find, lemmas), statement.conclusion
+    checker.require_defined(claim.sums)
     if claim.relation == "==" and len(certificates) == 2:
         checker.check(certificates[0], claim.quantity, ">=")
         checker.check(certificates[1], -claim.quantity, ">=")
-    elif claim.relation in (">=", ">", "==") and len(certificates) == 1:
+    elif len(certificates) == 1:
         checker.check(certificates[0], claim.quantity, claim.relation)
     else:
         raise Rejected("these certificates do not fit the relation")
@@ -245,7 +249,7 @@ def by_cases(
 ) -> Theorem:
     """Join two theorems, each of which may assume one of the `cases_of` the quantity."""
     checker = Checker(statement, find, lemmas)
-    checker.require_defined([quantity])
+    checker.require_defined([quantity, *statement.conclusion.sums])
     for case, theorem in zip(cases_of(quantity), theorems, strict=True):
         if checker.use(Lemma(theorem), granted=[case]) != statement.conclusion:
             raise Rejected("a case has another conclusion")

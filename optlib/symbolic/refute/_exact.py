@@ -111,7 +111,7 @@ class _Line(Values):
         )
         points = {u: self._term(u) for u in unknowns if u.kind == "point"}
         sets = {u.within: Box(Fraction(-1), Fraction(1)) for u in unknowns if u.within}
-        words = f" on {name}" if any(u.kind == "gradient" for u in self.vectors) else ""
+        words = f" on {name}" if any(u.kind == "gradient" for u in unknowns) else ""
         return Example(words, self, points, self.at, f, sets, is_exact=True)
 
 

@@ -4,6 +4,7 @@ import random
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import partial
 from typing import Any
 
 from optlib.objective import Objective
@@ -15,6 +16,7 @@ from optlib.symbolic.kernel._theorems import Statement
 from optlib.symbolic.search._signs import SignFinder
 
 NUMBERS = [Fraction(n) for n in (1, 2, 0, 3, 10, 100, "1/2", "1/10", "1/100", -1, -3)]
+NUMBERS += [Fraction(n) for n in ("3/2", "9/10", "1/3", 4, 5, 7, -2, "-1/2")]
 
 
 @dataclass(frozen=True)
@@ -44,13 +46,13 @@ def plain_values(statement: Statement, trials: int) -> Iterator[Values]:
     squares = {x.of_letter for x in letters if isinstance(x, Root)}
     conditions = statement.conditions(SignFinder())
 
-    def choose(letter: Letter, failures: int) -> Fraction:
+    def choose(trial: int, letter: Letter, failures: int) -> Fraction:
         among = NUMBERS[: 1 + (trial + 3) // 4 + 2 * failures]
         if letter in exponents or isinstance(letter, Free) and letter.kinds:
             among = [number for number in among if number.denominator == 1]
         return rng.choice(among) ** (2 if letter in squares else 1)
 
-    for trial in range(trials):  # noqa: B007 (choose reads it)
-        values = draw(conditions, free, choose)
+    for trial in range(trials):
+        values = draw(conditions, free, partial(choose, trial))
         if values is not None and all(admits(letter, values[letter]) for letter in free):
             yield values

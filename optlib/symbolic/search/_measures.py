@@ -5,6 +5,7 @@ from dataclasses import replace
 from fractions import Fraction
 
 from optlib.symbolic._algebra import coefficients
+from optlib.symbolic.kernel._numbers import Number
 from optlib.symbolic.kernel._terms import ONE, Measure, Sum, constant, contents
 from optlib.symbolic.kernel._theorems import Claim, Statement, Theorem
 
@@ -23,23 +24,34 @@ def with_measures_of(lemmas: Sequence[Theorem], statement: Statement) -> Stateme
 
 
 def about_measures(statement: Statement, lemmas: Sequence[Theorem]) -> Iterator[Claim]:
-    """Claims about the measures alone that may be true, and that the search for signs could use."""
+    """Claims about the measures alone that may be true, and that the search for signs could use.
+
+    The caller adds each one that it proves to `lemmas`, from which the later ones are made.
+    """
     measures = measures_of(statement)
     if not measures:
         return
     for measure in (x for x in measures if not x.is_norm):
         yield from (Claim(constant(measure.number * sign)) for sign in (1, -1))
+    definitions = [measure.definition for measure in measures]
+    yield from _between_squares(statement.conclusion.quantity.number or Fraction(0), measures)
     for claim in [*statement.hypotheses, *(theorem.statement.conclusion for theorem in lemmas)]:
-        folded = _folded(claim.quantity, [measure.definition for measure in measures])
+        folded = _folded(claim.quantity, definitions)
         if folded.number and claim.quantity.number is None:
             yield Claim(folded, claim.relation)
-    # A comparison a ≥ b of norms follows from that of their squares.
-    if number := statement.conclusion.quantity.number:
-        for measure in (x for x in measures if x.is_norm):
-            if len(c := coefficients(number, measure)) == 2:
-                difference = c[0] ** 2 - (c[1] * measure.number) ** 2
-                yield from (Claim(constant(difference * sign)) for sign in (1, -1))
-                break
+
+
+def _between_squares(number: Number, measures: Sequence[Measure]) -> Iterator[Claim]:
+    """A comparison a ≥ b of norms follows from that of their squares, as inner products."""
+    norms = [x for x in measures if x.is_norm]
+    for norm in norms:
+        if len(c := coefficients(number, norm)) == 2:
+            difference = constant(c[0] ** 2 - (c[1] * norm.number) ** 2)
+            for other in norms:
+                if len(d := coefficients(difference.get(ONE, Fraction(0)), other)) == 3:
+                    difference -= other.definition * d[2]
+            yield from (Claim(difference), Claim(-difference))
+            return
 
 
 def _folded(quantity: Sum, definitions: list[Sum]) -> Sum:

@@ -74,7 +74,7 @@ class Prover:
         for claim in about_measures(self.statement, self.lemmas):
             if theorem := self._of(claim).searched(most_facts=4, splits=0):
                 self.lemmas.append(theorem)
-                self.on_numbers.append(theorem)
+                self.on_numbers += [theorem] if claim.quantity.number else []
 
     def _of(self, claim: Claim, *assuming: Claim) -> "Prover":
         hypotheses = (*self.statement.hypotheses, *assuming)
@@ -89,7 +89,8 @@ class Prover:
 
     @cached_property
     def _values(self) -> list[dict[Letter, Decimal]]:
-        return generic_values(self.conditions, 1)
+        exist = all(letter in self.conditions.known for letter in self.statement.contents[1])
+        return generic_values(self.conditions, 1) if exist else []
 
     def _sampled(self, total: Sum) -> Sum:
         """A sum whose weights are decimals: those at one value of the letters."""
