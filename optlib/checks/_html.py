@@ -6,7 +6,7 @@ from typing import Any
 
 from optlib._display import html_cells, html_table
 
-LONGEST_SCOPE = 80  # characters; past that the line names the class, and the table has the rest
+LONGEST_SCOPE = 100  # characters; past that the line names the class, and the table has the rest
 # What the line says of one row, and of several, with each verdict, in the order that it says them.
 PROVED = {
     "proved by induction": ("proved by induction",) * 2,
