@@ -15,8 +15,8 @@ from optlib.symbolic._space import Space
 from optlib.symbolic._symbols import Symbol
 from optlib.symbolic._wording import Names
 from optlib.symbolic.kernel import _theorems as kernel
-from optlib.symbolic.kernel._numbers import Free, NotCovered
-from optlib.symbolic.kernel._terms import Sum, constant, contents
+from optlib.symbolic.kernel._numbers import Free, Letter, NotCovered
+from optlib.symbolic.kernel._terms import Sum, Unknown, constant, contents
 from optlib.symbolic.refute._example import Example
 
 MOST_LEMMAS = 12  # of the earlier lines, the latest
@@ -39,6 +39,13 @@ def theorems_in(reports: Report | Sequence[Report]) -> list[kernel.Theorem]:
         raise TypeError("using= takes the reports of lines that have been proved")
     proofs = (line.proof for report in reports for line in report.lines if line.proof)
     return [proof.theorem for proof in proofs if proof.theorem]
+
+
+def _is_unbound(part: Unknown | Letter) -> bool:
+    """A free point, or the count of all steps from 0. "For all" of these may go unsaid."""
+    if isinstance(part, Unknown):
+        return part.kind == "point"
+    return isinstance(part, Free) and "integer" in part.kinds and part.low == (0, False)
 
 
 @contextmanager
@@ -87,10 +94,9 @@ class Setting:
                 symbol, _ = _proof.sides_of(self.owner, side, 0)
                 sums += [] if symbol.doubt else [symbol.terms, *map(constant, symbol.defined)]
         unknowns, letters = contents([*sums, *(case.quantity for case in self.path.cases)])
-        for name, total in self.arguments:
+        for total in (total for name, total in self.arguments if name in optional):
             parts = [part for found in contents([total]) for part in found]
-            is_free = len(parts) == 1 and getattr(parts[0], "kind", "point") == "point"
-            if name in optional and is_free and parts[0] not in (*unknowns, *letters):
+            if len(parts) == 1 and _is_unbound(parts[0]) and parts[0] not in (*unknowns, *letters):
                 self.idle.add(total)
         self.arguments += [("", u.vector) for u in unknowns if u.kind == "minimizer"]
         self.arguments += [("", constant(x.number)) for x in letters if isinstance(x, Free)]

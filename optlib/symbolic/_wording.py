@@ -122,8 +122,9 @@ class Names:
 
     def _name_root(self, name: str, number: Number) -> None:
         """If the reader calls (1 + √s)/2 by a name, then √s can be written by that name."""
-        for x in letters_of(number):
-            if isinstance(x, Root) and not x.of_letter and len(c := coefficients(number, x)) == 2:
+        roots = (x for x in letters_of(number) if isinstance(x, Root) and letters_of(x.base))
+        for x in roots:
+            if not x.of_letter and len(c := coefficients(number, x)) == 2:
                 self._roots.setdefault(x, (Free(name, name, None).number - c[0]) / c[1])
 
     def number(self, number: Number) -> str:
