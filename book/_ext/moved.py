@@ -54,6 +54,7 @@ def keep_anchors(app: Sphinx, doctree: nodes.document, here: str) -> None:
 
 def setup(app: Sphinx) -> dict[str, Any]:
     app.add_config_value("moved_anchors", [], "html")
+    app.add_js_file("moved.js")
     app.connect("config-inited", read_table)
     app.connect("doctree-resolved", keep_anchors)
     return {"parallel_read_safe": True}

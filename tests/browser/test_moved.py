@@ -1,4 +1,4 @@
-"""An anchor that went to another page leaves a note, which only its visitors see."""
+"""An anchor that went to another page leads on to it, by a script or by a note with a link."""
 
 import pytest
 from playwright.sync_api import expect
@@ -27,10 +27,26 @@ def book(tmp_path_factory):
     return folder
 
 
-def test_the_note_shows_only_as_the_target_and_leads_on(page, book):
-    note = page.get_by_text("This has moved to")
+def test_an_old_anchor_leads_on_and_leaves_no_stop_in_the_history(page, book):
     with serve(site_of(book)) as site:
-        visit(page, site, "book/a.html")
+        visit(page, site, "genindex.html")
+        page.goto(site + "book/a.html#ripples", wait_until="commit")
+        expect(page).to_have_url(site + "book/b.html#waves")
+        expect(page.get_by_text("Here now")).to_be_in_viewport()
+        page.go_back()
+        expect(page).to_have_url(site + "genindex.html")
+
+        assert visit(page, site, "book/a.html") == []
+        expect(page).to_have_url(site + "book/a.html")
+        page.evaluate("location.hash = 'ripples'")
+        expect(page).to_have_url(site + "book/b.html#waves")
+
+
+def test_without_scripts_a_note_shows_only_as_the_target(browser, book):
+    with serve(site_of(book)) as site, browser.new_context(java_script_enabled=False) as context:
+        page = context.new_page()
+        note = page.get_by_text("This has moved to")
+        page.goto(site + "book/a.html")
         expect(note).to_be_attached()
         expect(note).to_be_hidden()
         page.goto("about:blank")
