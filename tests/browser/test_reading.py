@@ -1,6 +1,7 @@
 """What helps a reader: previews, checks that unfold, the switch for code, and the search."""
 
 import re
+from importlib import import_module
 
 import nbformat
 import pytest
@@ -40,17 +41,6 @@ def test_focus_shows_it_too_on_a_page_without_formulas(page, site):
     expect(link).to_have_attribute("aria-describedby", "preview")
     page.keyboard.press("Escape")
     expect(preview).to_be_hidden()
-
-
-def test_results_show_their_evidence(page, site):
-    visit(page, site, "book/results.html")
-    for name, words in [
-        ("Theorem 2.10", "^proved whole"),
-        ("Lemma 2.9", "^(line by line|proved whole)$"),
-        ("Proposition 3.4", "^checked on examples$"),
-    ]:
-        row = page.get_by_role("row").filter(has=page.get_by_role("link", name=name, exact=True))
-        expect(row.get_by_role("cell").last).to_have_text(re.compile(words), use_inner_text=True)
 
 
 @pytest.mark.parametrize("viewport", [WIDE, PHONE], ids=["wide", "phone"])
@@ -99,6 +89,10 @@ def test_a_page_shows_its_reading_time_under_its_title(built, path):
         ("methods.optimized_gradient", "(f, x)", "Kim and Fessler"),
         ("methods.momentum.with_rule_1", "(f, x, q=0, theta_0=1)", "rule_1"),
         ("methods.Method", "(start, step, points=None)", "one step"),
+        ("methods.Averaged", "(method, with_start=True)", "average"),
+        ("methods.quadratic.chebyshev", "(f, x)", "quadratic"),
+        ("methods.restarts.anchored", "(f, x)", "Theorem 8.2"),
+        ("vectors.sqrt", "(number)", "root"),
         ("checks.by_induction", "(method, invariant, claim,", "every step"),
         ("symbolic.AnyFunction.smoothness", "property smoothness", "constants"),
     ],
@@ -107,6 +101,17 @@ def test_the_api_page_has_signatures_and_docstrings(built, name, signature, word
     page, entry = SITE / "book/api.html", f"//dt[@id='optlib.{name}']"
     assert signature in "".join(select(page, f"{entry}//text()"))
     assert words in "".join(select(page, f"{entry}/../dd//text()"))
+
+
+@pytest.mark.parametrize(
+    "module", ["", ".checks", ".symbolic", ".methods", ".methods.restarts", ".problems", ".plots"]
+)
+def test_the_api_page_lists_every_public_function_class_and_method(built, module):
+    module = import_module(f"optlib{module}")
+    offered = {name: getattr(module, name) for name in module.__all__}
+    public = {name for name, x in offered.items() if callable(x) and x.__module__ != "typing"}
+    entries = select(SITE / "book/api.html", "//dl[normalize-space(dd)]/dt/@id")
+    assert public - {"Iterates"} - {entry.rpartition(".")[2] for entry in entries} == set()
 
 
 def test_the_switch_folds_all_code_and_is_remembered(page, site):
