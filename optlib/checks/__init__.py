@@ -2,7 +2,7 @@
 
 A *check* is a function of one case that returns a `chain` of relations. `verify` runs it on
 examples, and on symbols, where each line is proved exactly. What holds comes back as a table. What
-does not raises `Violation`.
+does not raises `Violation`. For a method, `at_every_step` proves a line and `by_induction` a rate.
 
 On floats the tolerance is `ROUNDING` units of rounding error, relative to the terms that make up a
 side. `verify` works out their size. A chain may also be called directly, on arrays with one entry

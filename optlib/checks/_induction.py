@@ -65,8 +65,8 @@ def by_induction(
         claim: Another such check. If it is `given` hypotheses, it is claimed, and sampled, at the
             steps where they hold.
         runs: As for `at_every_step`.
-        for_all: The class and the constants, such as ``dict(f=AnyFunction(L))``.
-        since: The first step that the claim is about.
+        for_all: Required. The class and the constants, such as ``dict(f=AnyFunction(L))``.
+        since: The first step that the claim is about, at most 10.
         steps: The last step of a run.
 
     Raises:

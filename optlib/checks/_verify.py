@@ -42,7 +42,7 @@ def verify(
             or a list of them to cover a range in pieces. The table shows the first certificate,
             unless a later one needs a hypothesis. If the check branches on one of these symbols,
             each branch is proved.
-        sampled: The reasons of the lines that are outside the algebra, and are not to be proved.
+        sampled: The reasons of lines not to prove, as with ``np.exp``. They still run on symbols.
 
     Raises:
         Violation: A line is false, has no certificate, or has no evidence in any case.

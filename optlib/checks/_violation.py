@@ -18,7 +18,7 @@ class Violation(AssertionError):
 
     Attributes:
         line: The number of the line within its chain, from 1.
-        label: Its number in the whole proof, as text, or "" for a lone comparison.
+        label: Its number in the proof as text, the part of an induction, or "" for a lone line.
         reason: The reason given for the line.
         case: The index of the first case that fails, or None if no case is known to.
         lhs: The left side in that case; `rhs` is the right side.

@@ -2,9 +2,9 @@
 
 A method takes an objective and a start, and yields a dictionary of its current points, first for
 the start and then after every step. Any generator function will do, but a `Method` also shows its
-step, so that a rate can be proved by induction. It uses only ``f.grad``, the constants of ``f``,
-sums and scalar multiples, so the same lines run on floats, on fractions and on symbols. Those
-lines are in ``optlib.methods.recurrences``. The methods here add defaults and checks.
+step, so that a rate can be proved by induction. The book's steps use only ``f.grad``, the constants
+of ``f``, projections, sums and scalar multiples, so they run on floats, on fractions and on
+symbols. They are in ``optlib.methods.recurrences``. The methods here add defaults and checks.
 """
 
 from optlib.methods._method import Averaged, Iterates, Method, Point

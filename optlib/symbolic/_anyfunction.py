@@ -26,8 +26,8 @@ class AnyFunction(Space):
 
     It takes the place of an `Objective` in a formula. Its points can be added, scaled and passed to
     ``dot`` and ``sq``. A check on them is proved for the whole class, or it raises. For a proof,
-    each constant is an exact number or a SymPy expression. A line that speaks of `minimizer` is
-    proved for the functions that have one.
+    each constant is an exact number or a symbol, as from `any_number`. A line that speaks of
+    `minimizer` is proved for the functions that have one.
 
     Args:
         smoothness: The Lipschitz constant of the gradient, or None for no such bound. Then `grad`
