@@ -112,7 +112,7 @@ def optimized_gradient(f: Objective, x: Point) -> State:
     """The optimized gradient method of Kim and Fessler, for a convex and smooth `f`.
 
     Its last step differs from the others, so row N holds that answer for the horizon N as `last`,
-    whose gap is at most LR²/(2 `theta_last`²) ≤ LR²/(N+1)² (Theorem V.D).
+    whose gap is at most LR²/(2θ²) ≤ LR²/(N+1)², where θ is `theta_last` (Theorem V.D).
     """
     _options.smoothness(f)
     return {}

@@ -124,7 +124,7 @@ def run(
     require_room(recorder.capacity, x0.size)  # before the method waits for a costly constant
     iterates = method(watched, x0, **options)
     if not isinstance(iterates, Iterator):
-        raise TypeError("a method must be a generator: it yields its points, not returns them")
+        raise TypeError("a method must be a generator, which yields its points, or a Method")
 
     line = Progress(steps) if progress else None
 

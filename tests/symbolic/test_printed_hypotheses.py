@@ -91,10 +91,21 @@ def step_with_a_horizon(c):
     return checks.leq(c * (R**2 / (2 * eta * t) + eta * L**2 / 2), R * L / sqrt(t))
 
 
-def sandwich(c):
-    f = AnyFunction(L, convex=False)
+def sandwich(c, convex=False):
+    f = AnyFunction(L, convex=convex)
     x, y = f.point(), f.point()
     return checks.leq(c * abs(f(y) - f(x) - dot(f.grad(x), y - x)), L / 2 * sq(y - x))
+
+
+def convex_sandwich(c):
+    return sandwich(c, convex=True)
+
+
+def lipschitz(c):
+    f = AnyFunction(None, lipschitz=L)
+    x, y = f.point(), f.point()
+    most = norm(f.grad(x)) * norm(x - y)
+    return checks.chain(c * (f(x) - f(y)), ("<=", most, "tangent"), ("<=", L * norm(x - y), "L"))
 
 
 def smoothness(c):
@@ -126,6 +137,8 @@ CLAIMS = [
     projected_contraction,
     step_with_a_horizon,
     sandwich,
+    convex_sandwich,
+    lipschitz,
     smoothness,
     gap_by_cauchy_schwarz,
 ]

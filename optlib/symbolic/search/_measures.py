@@ -33,6 +33,8 @@ def about_measures(statement: Statement, lemmas: Sequence[Theorem]) -> Iterator[
         return
     for measure in (x for x in measures if not x.is_norm):
         yield from (Claim(constant(measure.number * sign)) for sign in (1, -1))
+    if statement.function and (bound := statement.function.lipschitz):
+        yield from (Claim(constant(bound**2 - x.number**2)) for x in measures if x.is_norm)
     definitions = [measure.definition for measure in measures]
     yield from _between_squares(statement.conclusion.quantity.number or Fraction(0), measures)
     for claim in [*statement.hypotheses, *(theorem.statement.conclusion for theorem in lemmas)]:

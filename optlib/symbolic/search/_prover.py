@@ -135,7 +135,12 @@ class Prover:
         if not self._values:
             return None
         for size, inside in self._absolute_values() if splits else []:
-            if theorem := self._by_cases(inside, (size - inside, size + inside), splits - 1):
+            signs = [sign for sign in (1, -1) if self.conditions.shows(inside * sign, ">=")]
+            if signs:
+                theorem = self._knowing(size - inside * signs[0]).searched(splits=splits - 1)
+            else:
+                theorem = self._by_cases(inside, (size - inside, size + inside), splits - 1)
+            if theorem:
                 return theorem
         with localcontext(DECIMALS):
             for pool in self._pools:
@@ -253,15 +258,19 @@ class Prover:
                 if set(cases_of(constant(inside))).isdisjoint(self.statement.hypotheses):
                     yield letter.number, inside
 
+    def _knowing(self, zero: Number, *assuming: Claim) -> "Prover":
+        """A prover for the same claim, with the lemma that `zero` vanishes if that can be shown."""
+        prover = self._of(self.statement.conclusion, *assuming)
+        if zero and (equality := prover._of(Claim(constant(zero), "=="))._from_both_sides(0)):
+            prover.lemmas.append(equality)
+            prover.on_numbers.append(equality)
+        return prover
+
     def _by_cases(self, number: Number, zeros: Sequence[Number], splits: int) -> Theorem | None:
         """One proof where the number is positive and one where not. `zeros` vanish in these."""
         theorems = []
         for case, zero in zip(cases_of(constant(number)), zeros, strict=True):
-            prover = self._of(self.statement.conclusion, case)
-            if zero and (equality := prover._of(Claim(constant(zero), "=="))._from_both_sides(0)):
-                prover.lemmas.append(equality)
-                prover.on_numbers.append(equality)
-            if (theorem := prover.searched(splits=splits)) is None:
+            if (theorem := self._knowing(zero, case).searched(splits=splits)) is None:
                 return None
             theorems.append(theorem)
         return by_cases(self.statement, constant(number), theorems, self.find, self.on_numbers)

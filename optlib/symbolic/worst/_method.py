@@ -65,7 +65,7 @@ def last_point(
     """The point named `output` after `steps` steps."""
     iterates = method(_Oracle(f), start.copy(), **options)
     if not isinstance(iterates, Iterator):
-        raise TypeError("a method must be a generator: it yields its points, not returns them")
+        raise TypeError("a method must be a generator, which yields its points, or a Method")
     for step in range(steps + 1):
         state = _next_state(iterates, step)
         if not isinstance(state, dict):
