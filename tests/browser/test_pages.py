@@ -75,10 +75,16 @@ def test_the_site_names_no_path_of_the_machine_that_built_it(site):
     assert [p for p in site_pages() if str(ROOT) in (SITE / p).read_text("utf-8")] == []
 
 
-def test_front_page_shows_inequality_check_and_picture_at_once(page, site):
+def test_front_page_opens_on_its_picture_and_theorem_with_the_proof_just_below(page, site):
+    def all_in_view(*parts):
+        for part in parts:
+            expect(page.locator(f"article {part}").first).to_be_in_viewport(ratio=1)
+
     visit(page, site, "book/index.html")
-    for part in ("div.math", ".cell_input", ".optlib-report > summary", ".plot"):
-        expect(page.locator(f"article {part}").first).to_be_in_viewport(ratio=1)
+    all_in_view(".plot", "div.math")
+    expect(page.locator("article .cell_input").first).to_be_in_viewport()
+    page.mouse.wheel(0, 300)
+    all_in_view("div.math", ".cell_input", ".optlib-report > summary")
 
 
 def test_the_root_leads_to_the_front_page(page, site):
