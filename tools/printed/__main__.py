@@ -1,7 +1,8 @@
-"""Check the formula that the reader sees: python -m tools.printed [--falsify] [NOTEBOOK ...]
+"""Check what the reader sees: python -m tools.printed [--falsify] [--unread] [NOTEBOOK ...]
 
 Each printed line is computed from its TeX with the variables of the check below it, and compared
-with that check's row. docs/printed.md gives the convention for names and explains the messages.
+with that check's row. A recurrence must be true of the method, a definition of the check, and a
+statement must name the class that was proved. docs/printed.md is the manual.
 """
 
 import argparse
@@ -11,35 +12,15 @@ import sys
 from pathlib import Path
 
 from tools import notebooks
-from tools.printed.chapter import Chapter, Findings
-from tools.printed.claims import CONCLUSION, DISPLAY, NUMBERED, TAGGED
-
-COVERAGE = 0.85  # of the whole book's numbered lines
-
-
-def summary(findings: Findings, whole_book: bool) -> tuple[list[str], bool]:
-    """The counts, and whether all is well."""
-    text, passed = [], not findings.faults
-    for kind in (NUMBERED, DISPLAY, TAGGED, CONCLUSION):
-        read, exempt, faulty = (findings.lines[kind, how] for how in ("read", "exempt", "faulty"))
-        if total := read + exempt + faulty:
-            share = f"{100 * read // total}%"
-            text.append(
-                f"{kind}: {read} of {total} read ({share}), {exempt} exempt, {faulty} faulty"
-            )
-        if whole_book and kind == NUMBERED and read < COVERAGE * max(total, 1):
-            text.append(f"at least {COVERAGE:.0%} of the book's numbered lines must be read")
-            passed = False
-    if findings.misprints:
-        counts = ", ".join(f"{n} {fate}" for fate, n in findings.misprints.most_common())
-        text.append(f"{findings.misprints.total()} misprints: {counts}")
-    return text or ["there are no printed lines to read"], passed
+from tools.printed.chapter import Chapter
+from tools.printed.findings import Findings
 
 
 def main(arguments: list[str] | None = None) -> int:
     parser = argparse.ArgumentParser("python -m tools.printed", description=__doc__)
     parser.add_argument("paths", nargs="*", type=Path, metavar="NOTEBOOK", help="default: all")
     parser.add_argument("--falsify", action="store_true", help="also misprint each line")
+    parser.add_argument("--unread", action="store_true", help="also list what is not read")
     options = parser.parse_args(arguments)
     for path in options.paths:
         try:
@@ -52,8 +33,8 @@ def main(arguments: list[str] | None = None) -> int:
         Chapter(path, findings, options.falsify).read()
         for fault in findings.faults[told:]:
             print(fault, flush=True)
-    text, passed = summary(findings, whole_book=not options.paths)
-    print(*text, sep="\n")
+    text, passed = findings.summary(whole_book=not options.paths)
+    print(*(findings.unread if options.unread else []), *text, sep="\n")
     return 0 if passed else 1
 
 

@@ -1,24 +1,17 @@
 """Read one notebook: run its cells in order, until each printed line has met its check."""
 
 import json
-from collections import Counter
-from dataclasses import dataclass, field
+from collections import defaultdict
+from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
 from book._ext import markup
-from tools.printed import match, mutate, reasons
-from tools.printed.claims import DISPLAY, TAGGED, Claim, claims_in
+from tools.printed import classes, match, mutate, reasons, witnesses
+from tools.printed.claims import DISPLAY, EQUATION, RECURRENCE, TAGGED, Claim, claims_in
+from tools.printed.equations import Equation
+from tools.printed.findings import CLASS, EXEMPT, FAULTY, READ, Findings
 from tools.printed.record import Recorder, Row
-
-
-@dataclass
-class Findings:
-    """The faults of some notebooks, and the counts of their lines and of their misprints."""
-
-    faults: list[str] = field(default_factory=list)
-    lines: Counter[tuple[str, str]] = field(default_factory=Counter)  # by kind and outcome
-    misprints: Counter[str] = field(default_factory=Counter)
 
 
 def _scope(claim: Claim, cells: list[dict[str, Any]]) -> list[int]:
@@ -66,7 +59,16 @@ class Chapter:
             (claim, n): []
             for claim in self.claims
             for n in range(len(claim.steps))
-            if claim.numbered or not claim.exempt
+            if claim.numbered or (claim.has_row and not claim.exempt)
+        }
+        self.equations = {
+            claim: Equation(claim, claim.steps[0])
+            for claim in self.claims
+            if claim.is_equation and not claim.exempt
+        }
+        self.wrong = {  # the misprints of the equations, which go through the cells beside them
+            claim: {m: Equation(claim, m.step) for _, m in mutate.misprints(claim) if falsify}
+            for claim in self.equations
         }
         self.labels: dict[Claim, set[str]] = {claim: set() for claim in self.claims}
         self.elsewhere: dict[Claim, str] = {}  # another row that has the claim's reason
@@ -75,7 +77,8 @@ class Chapter:
     def read(self) -> None:
         recorder = Recorder()
         for index, cell in enumerate(self.cells):
-            if not any(index <= last for claim, _ in self.open for last in self.scopes[claim][-1:]):
+            waiting = [claim for claim, _ in self.open] + [e.claim for e in self._unsettled()]
+            if not any(index <= last for claim in waiting for last in self.scopes[claim][-1:]):
                 break
             if cell["cell_type"] == "code":
                 rows, error = recorder.run("".join(cell["source"]), f"cell {index + 1}")
@@ -83,8 +86,33 @@ class Chapter:
                     self.findings.faults.append(f"{self.path}, cell {index + 1} raises {error}")
                 for claim, n in [key for key in self.open if index in self.scopes[key[0]]]:
                     self._compare(claim, n, rows)
+                self._hold(index, rows, recorder)
+        displays: dict[tuple[int, str], list[tuple[Claim, str]]] = defaultdict(list)
         for claim in self.claims:
-            self._conclude(claim)
+            displays[claim.cell, claim.display].append((claim, self._conclude(claim)))
+        for outcomes in displays.values():
+            self._count(outcomes)
+        for place, outcome, text in classes.verdicts(self.cells):
+            self.findings.lines[CLASS, outcome] += 1
+            if outcome != READ:
+                told = self.findings.faults if outcome == FAULTY else self.findings.unread
+                told.append(f"{self.path}, {place}: the statement {text}")
+
+    def _unsettled(self) -> list[Equation]:
+        every = [
+            *self.equations.values(),
+            *(e for own in self.wrong.values() for e in own.values()),
+        ]
+        return [equation for equation in every if not equation.settled]
+
+    def _hold(self, index: int, rows: list[Row], recorder: Recorder) -> None:
+        """Show the checks and runs of a cell to the equations above it."""
+        waiting = [e for e in self._unsettled() if index in self.scopes[e.claim]]
+        found = list(witnesses.in_checks(rows)) if waiting else []
+        if any(equation.claim.kind == RECURRENCE for equation in waiting):
+            found += witnesses.on_runs(recorder.runs, recorder.namespace, f"cell {index + 1}")
+        for equation in waiting:
+            equation.meet(found)
 
     def _compare(self, claim: Claim, n: int, rows: list[Row]) -> None:
         self.labels[claim] |= {row.label for row in rows if row.label}
@@ -97,15 +125,15 @@ class Chapter:
             if not faults:
                 del self.open[claim, n]
                 if self.falsify and not claim.exempt:
-                    self._misprint(claim, n, rows)
+                    self._misprinted(claim, mutate.fates(claim, n, rows))
                 return
             if match.is_meant(claim, row) and (
                 not nearest or match.distance(faults) < match.distance(nearest)
             ):
                 self.open[claim, n] = [f._replace(text=f"{f.text} [{row.source}]") for f in faults]
 
-    def _misprint(self, claim: Claim, n: int, rows: list[Row]) -> None:
-        for misprint, fate in mutate.fates(claim, n, rows):
+    def _misprinted(self, claim: Claim, fates: Iterable[tuple[mutate.Misprint, str]]) -> None:
+        for misprint, fate in fates:
             self.findings.misprints[fate] += 1
             if fate == mutate.EXCUSED:
                 self.excused.add((claim.cell, misprint.name))
@@ -121,7 +149,44 @@ class Chapter:
     def _fault(self, claim: Claim, text: str) -> None:
         self.findings.faults.append(f"{self.path}, {claim.place}: {claim.name} {text}")
 
-    def _conclude(self, claim: Claim) -> None:
+    def _conclude(self, claim: Claim) -> str:
+        """Tell the faults of a claim, and count it. Returns `READ`, or the reason why it is not."""
+        if not (claim.has_row or claim.is_equation):
+            return claim.kind
+        kind, passed = self._as_row(claim) if claim.has_row else self._as_equation(claim)
+        outcome = FAULTY if not passed else EXEMPT if claim.exempt else READ
+        self.findings.lines[kind, outcome] += 1
+        for name in claim.settings.get("same", {}) if self.falsify and outcome == READ else ():
+            if name.split(":")[0] == claim.label and (claim.cell, name) not in self.excused:
+                self._fault(claim, f'needs no "same": "{name}". Delete it')
+        return outcome
+
+    def _as_equation(self, claim: Claim) -> tuple[str, bool]:
+        """The kind of an equation, and whether it passed. No method, no step of a method."""
+        if (equation := self.equations.get(claim)) is None:
+            return EQUATION if claim.kind == RECURRENCE else claim.kind, True
+        if equation.fault:
+            advice = f'. Or exempt "{claim.label}" with a reason' * equation.fault.unreadable
+            self._fault(claim, f"(`{equation.step.left[0]}` = …) {equation.fault.text}{advice}")
+            return claim.kind, False
+        wrong = self.wrong[claim].items()
+        self._misprinted(claim, ((m, mutate.fate_in(equation, m, e)) for m, e in wrong))
+        follows_method = equation.witness and equation.witness.method
+        return EQUATION if claim.kind == RECURRENCE and not follows_method else claim.kind, True
+
+    def _count(self, outcomes: list[tuple[Claim, str]]) -> None:
+        """A display is read if all of it is."""
+        unread = [(claim, outcome) for claim, outcome in outcomes if outcome != READ]
+        if outcomes[0][0].display:
+            self.findings.displays[unread[0][1] if unread else READ] += 1
+        for claim, outcome in unread[:1]:
+            why = (
+                f"exempt: {claim.settings['exempt'][claim.label]}" if outcome == EXEMPT else outcome
+            )
+            tex = claim.display or claim.label
+            self.findings.unread.append(f"{self.path}, {claim.place}: {why}: `{tex}`")
+
+    def _as_row(self, claim: Claim) -> tuple[str, bool]:
         left_open = {n: faults for (other, n), faults in self.open.items() if other is claim}
         if claim.exempt and claim.kind == DISPLAY:  # it may be a definition, with no row
             left_open = {n: faults for n, faults in left_open.items() if faults}
@@ -137,8 +202,4 @@ class Chapter:
         empty = not (claim.steps or claim.exempt)
         if empty:
             self._fault(claim, "has no relation. Print one, or exempt the line with a reason")
-        outcome = "faulty" if left_open or empty else "exempt" if claim.exempt else "read"
-        self.findings.lines[claim.kind, outcome] += 1
-        for name in claim.settings.get("same", {}) if self.falsify and outcome == "read" else ():
-            if name.split(":")[0] == claim.label and (claim.cell, name) not in self.excused:
-                self._fault(claim, f'needs no "same": "{name}". Delete it')
+        return claim.kind, not (left_open or empty)

@@ -1,4 +1,4 @@
-"""Find what a notebook claims in its displays: numbered lines, tagged equations and conclusions."""
+"""Find what a notebook claims: its numbered lines, its conclusions and its other equations."""
 
 import re
 from collections.abc import Iterator
@@ -6,29 +6,32 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from book._ext import markup
+from tools.printed.displays import (
+    RELATION,
+    TAG,
+    Step,
+    chains_in,
+    lines_in,
+    unnumbered_rows_in,
+)
+from tools.printed.notation import Unreadable, parse
 
+# These are compared with the rows of the checks.
 NUMBERED, DISPLAY = "numbered lines", "numbered displays"
 TAGGED, CONCLUSION = "tagged equations", "conclusions"
+# These must be true of the variables of a check, or of a method.
+RECURRENCE, EQUATION, INLINE = "steps of methods", "other equations", "definitions in sentences"
+# These are only counted. Each is named by the reason why.
+IN_EXERCISE, NO_STATEMENT = "in an exercise", "an inequality outside a statement"
+NO_RELATION, NO_GRAMMAR = "no relation", "outside the grammar"
+
+LABELS = {CONCLUSION: "conclusion", RECURRENCE: "equation", EQUATION: "equation"}
 KEYS = {"names": dict, "exempt": dict, "same": dict, "conclusion": bool}
-RELATIONS = {r"\le": "<=", r"\leq": "<=", r"\ge": ">=", r"\geq": ">=", "<": "<", ">": ">"}
-RELATIONS |= {"=": "==", ":=": "=="}
-
-RELATION = r"\\[lg]eq?(?![a-z])|:?=|[<>]"
-NUMBER = re.compile(r"(&&|\\q?quad)\s*\\text\{\((\d+(?:, *\d+)*)\)(.*)", re.S)
-LOOSE_NUMBER = re.compile(r"(&|\\q?quad)\s*(\\text\{\s*)?\(\d+\)")
-TAG = re.compile(r"\\tag\{(.*?)\}")
-SEPARATOR = r"\\q?quad(?![a-z])(?:\s*\\text\{[^}]*\}\s*\\q?quad)?"
-CONDITION = re.compile(r"\\text\{ *(for|if|when|where|with)")
-
-
-@dataclass(frozen=True)
-class Step:
-    """One relation between two sides. A side is a run of expressions with = between them."""
-
-    left: tuple[str, ...]
-    relation: str
-    right: tuple[str, ...]
-    inherits: bool = False  # the first expression on the left is printed on the line above
+NAME = r"(\\(bar|hat|tilde) ?)?(\\[a-zA-Z]+|[a-zA-Z])"
+ONE_SYMBOL = re.compile(rf"{NAME}([_^](\w|\{{[^{{}}]*\}}))?")
+NEXT_TERM = re.compile(rf"{NAME}[_^]\{{[a-z] *\+ *1\}}")
+CAPITAL_TERM = re.compile(r"(\\[A-Z][a-z]+|[A-Z])_[ijkrst](?= :?= )")
+FORMULA = re.compile(r"\$\$(?P<display>.*?)\$\$|\$(?P<inline>[^$]+)\$", re.S)
 
 
 @dataclass(eq=False)
@@ -38,16 +41,25 @@ class Claim:
     kind: str
     label: str
     steps: list[Step]
-    reason: str = ""
+    reason: str = ""  # what is printed beside it
     above: "Claim | None" = None
     cell: int = 0
     place: str = ""
+    display: str = ""  # the TeX of the display that it stands in
     statement: str = ""  # the number of the statement that it stands in, such as "I.C"
     settings: dict[str, Any] = field(default_factory=dict)
 
     @property
     def numbered(self) -> bool:
         return self.kind in (NUMBERED, DISPLAY)
+
+    @property
+    def has_row(self) -> bool:
+        return self.kind in (NUMBERED, DISPLAY, TAGGED, CONCLUSION)
+
+    @property
+    def is_equation(self) -> bool:
+        return self.kind in (RECURRENCE, EQUATION, INLINE)
 
     @property
     def name(self) -> str:
@@ -58,89 +70,43 @@ class Claim:
         return self.label in self.settings.get("exempt", {})
 
 
-def _split(tex: str, pattern: str) -> list[str]:
-    """Like re.split with one group, but not within braces."""
-    parts, depth, start = [], 0, 0
-    for found in re.finditer(rf"(?P<cut>{pattern})|\\[a-zA-Z]+|\\.|[{{}}]", tex):
-        depth += {"{": 1, "}": -1}.get(found[0], 0)
-        if found["cut"] and depth == 0:
-            parts += [tex[start : found.start()], found[0]]
-            start = found.end()
-    return [part.strip() for part in [*parts, tex[start:]]]
+def _is_equality(chain: list[Step]) -> bool:
+    return bool(chain) and chain[0].relation == "=="
 
 
-def _steps(chain: str, inherits: bool = False) -> list[Step]:
-    """Cut a = b ≤ c = d < e at its inequalities. With none, it is one equality."""
-    parts = _split(chain, RELATION)
-    sides, relations = [[parts[0]]], []
-    for relation, expression in zip(parts[1::2], parts[2::2], strict=True):
-        if RELATIONS[relation] != "==":
-            sides.append([])
-            relations.append(RELATIONS[relation])
-        sides[-1].append(expression)
-    if not relations:
-        return [Step((parts[0],), "==", tuple(parts[2::2]), inherits)] if parts[1:] else []
-    return [
-        Step(tuple(sides[n]), relation, tuple(sides[n + 1]), inherits and n == 0)
-        for n, relation in enumerate(relations)
-    ]
+def _is_in_grammar(step: Step) -> bool:
+    try:
+        return all(parse(tex) for tex in step.left + step.right)
+    except Unreadable:
+        return False
 
 
-def _chains(tex: str, inherits: bool = False) -> list[list[Step]]:
-    """The chains that stand side by side in `tex`, without conditions such as "for k ≥ 1"."""
-    kept: list[str] = []
-    for text in _split(tex, SEPARATOR)[::2]:
-        if not text or CONDITION.match(text):
-            continue
-        if kept and not _steps(text):  # with no relation of its own, it belongs to the last chain
-            text = f"{kept.pop()} {text}"
-        kept.append(re.sub(r"(?<!\\)[.,;]$", "", text).strip())
-    return [_steps(text, inherits and n == 0) for n, text in enumerate(kept)]
+def _kind(chain: list[Step], box: str, opted_in: bool, in_exercise: bool, recurs: bool) -> str:
+    """The kind of a chain with no number and no tag, in a cell that is this kind of `box`."""
+    if not _is_equality(chain):
+        if opted_in or box in markup.PROVED:
+            return CONCLUSION
+        return IN_EXERCISE if in_exercise else NO_STATEMENT if chain else NO_RELATION
+    if in_exercise and not opted_in:
+        return IN_EXERCISE
+    if box in ("theorem", "corollary") and not ONE_SYMBOL.fullmatch(chain[0].left[0]):
+        return CONCLUSION
+    if recurs:
+        return RECURRENCE
+    return EQUATION if box in ("algorithm", "theorem") or _is_in_grammar(chain[0]) else NO_GRAMMAR
 
 
-def _lines(display: str) -> Iterator[tuple[str, re.Match[str] | None]]:
-    """Each line of a display and its number, if any. Rows that continue a line are joined."""
-    line = ""
-    display = re.sub(r"\\(begin|end)\{(aligned|gathered|split)\}", "", display)
-    for row in re.split(r"\\\\(?:\[\w+\])?", display):
-        number = NUMBER.search(row)
-        row = row[: number.start() if number else None].strip()
-        text = re.sub(r"^(\s|\\q?quad)+", "", row.replace("&", " "))
-        if line and not re.match(RELATION, text) and not (row[:1] == "&" and text[:1] in "+-"):
-            yield line, None
-            line = ""
-        line = " ".join(f"{line} {text}".split())
-        if number:
-            yield line, number
-            line = ""
-    if line:
-        yield line, None
-
-
-def _unnumbered_rows(display: str) -> list[str]:
-    """The rows that look like numbered lines, or go on from one, but have no number that counts."""
-    rows, after_number = [], False
-    for line, number in _lines(TAG.sub("", display)):
-        if not number and after_number and re.match(RELATION, line):
-            rows.append(line)
-        after_number = bool(number)
-    for row in display.split("\\\\"):
-        if not rows and LOOSE_NUMBER.search(row) and not NUMBER.search(row):
-            rows.append(" ".join(row.split()))
-    return rows
-
-
-def _in_display(display: str, concludes: bool, equalities: bool) -> Iterator[Claim]:
+def _in_display(display: str, box: str, opted_in: bool, in_exercise: bool) -> Iterator[Claim]:
     tag = TAG.search(display)
     above: Claim | None = None
-    unnumbered: list[list[Step]] = []
-    for line, number in _lines(TAG.sub("", display)):
+    unnumbered: list[tuple[list[Step], str]] = []
+    for line, number, remark in lines_in(TAG.sub("", display)):
         inherits = bool(above and above.steps and re.match(RELATION, line))
-        chains = _chains(
+        chains = chains_in(
             f"{above.steps[-1].right[-1]} {line}" if above and inherits else line, inherits
         )
         if not number:
-            unnumbered += chains
+            unnumbered += [(chain, remark) for chain in chains]
             continue
         kind, labels = NUMBERED if number[1] == "&&" else DISPLAY, re.findall(r"\d+", number[2])
         steps = [step for chain in chains for step in chain]
@@ -148,12 +114,38 @@ def _in_display(display: str, concludes: bool, equalities: bool) -> Iterator[Cla
             own = [steps[n]] if len(labels) == len(steps) else steps
             above = Claim(kind, label, own, r"\text{" + number[3], above if inherits else None)
             yield above
-    bounds = [chain for chain in unnumbered if not chain or chain[0].relation != "=="]
-    if tag:
-        yield Claim(TAGGED, tag[1], [step for chain in bounds or unnumbered for step in chain])
-    elif concludes:
-        conclusions = unnumbered if equalities else bounds
-        yield from (Claim(CONCLUSION, "conclusion", chain) for chain in conclusions)
+    if tag:  # it names the display's inequalities, or else all of it
+        tagged = [entry for entry in unnumbered if not _is_equality(entry[0])] or unnumbered
+        yield Claim(TAGGED, tag[1], [step for chain, _ in tagged for step in chain])
+        unnumbered = [entry for entry in unnumbered if entry not in tagged]
+    recurs = any(NEXT_TERM.fullmatch(c[0].left[0]) for c, _ in unnumbered if _is_equality(c))
+    for chain, remark in unnumbered:
+        kind = _kind(chain, box, opted_in, in_exercise, recurs)
+        yield Claim(kind, LABELS.get(kind, ""), chain, "" if kind == CONCLUSION else remark)
+
+
+def _in_sentence(tex: str) -> Iterator[Claim]:
+    """The definition of a capital letter with a running index, which is how potentials look."""
+    if term := CAPITAL_TERM.match(tex):
+        for chain in chains_in(tex)[:1]:
+            if _is_equality(chain) and _is_in_grammar(chain[0]):
+                yield Claim(INLINE, term[0].lstrip("\\"), chain)
+
+
+def _in_cell(text: str, box: str, opted_in: bool, in_exercise: bool) -> list[Claim]:
+    claims: list[Claim] = []
+    for formula in FORMULA.finditer(text):
+        if formula["display"]:
+            for claim in _in_display(formula["display"], box, opted_in, in_exercise):
+                claim.display = " ".join(formula["display"].split())
+                claims.append(claim)
+        elif not in_exercise and box != "note":
+            claims += _in_sentence(formula["inline"] or "")
+    for label in set(LABELS.values()):
+        alike = [claim for claim in claims if claim.label == label]
+        for n, claim in enumerate(alike if alike[1:] else [], 1):
+            claim.label = f"{label} {n}"
+    return claims
 
 
 def _setting_faults(settings: Any, labels: list[str]) -> list[str]:
@@ -176,36 +168,33 @@ def _setting_faults(settings: Any, labels: list[str]) -> list[str]:
 
 def claims_in(cells: list[dict[str, Any]]) -> tuple[list[Claim], list[str]]:
     """The claims of a notebook's cells, and the faults in their metadata."""
-    claims, faults, statement = [], [], ""
+    claims, faults, statement, in_exercise = [], [], "", False
     for index, cell in enumerate(cells):
         if cell["cell_type"] != "markdown":
             continue
         text, box = "".join(cell["source"]), markup.box_of(cell)
-        title = box.name if box else ""
-        if box and box.kind in markup.PROVED:
+        kind, title = (box.kind, box.name) if box else ("", "")
+        in_exercise = in_exercise or kind == "exercise"
+        if kind in markup.PROVED:
             statement = title
-        elif box and box.kind == "proof":
+        elif box and kind == "proof":
             title = ", ".join(
                 filter(None, [f"proof of {statement}" if statement else "proof", box.title])
             )
         place = f"cell {index + 1}" + (f" ({title})" if title else "")
         settings = cell.get("metadata", {}).get("printed", {})
         opted_in = isinstance(settings, dict) and settings.get("conclusion") is True
-        kind = box.kind if box else ""
-        concludes, equalities = opted_in or kind in markup.PROVED, kind in ("theorem", "corollary")
-        displays = re.findall(r"\$\$(.*?)\$\$", text, re.S)
-        found = [claim for tex in displays for claim in _in_display(tex, concludes, equalities)]
-        conclusions = [claim for claim in found if claim.kind == CONCLUSION]
-        for n, claim in enumerate(conclusions if conclusions[1:] else [], 1):
-            claim.label = f"conclusion {n}"
-        wrong = _setting_faults(settings, [claim.label for claim in found])
+        found = _in_cell(text, kind, opted_in, in_exercise)
+        labels = [claim.label for claim in found if claim.label]
+        wrong = _setting_faults(settings, labels + ["class"] * (kind in markup.PROVED))
         for claim in found:
             claim.cell, claim.place, claim.settings = index, place, {} if wrong else settings
             claim.statement = box.number if box else ""
         if opted_in and all(claim.numbered for claim in found):
             wrong.append('"conclusion" is set, but the cell displays no inequality to conclude')
-        for row in (row for tex in displays for row in _unnumbered_rows(tex)):
-            wrong.append(f"`{row}` needs a number of the form `&& \\text{{(3) reason}}`")
+        for tex in re.findall(r"\$\$(.*?)\$\$", text, re.S):
+            for row in unnumbered_rows_in(tex):
+                wrong.append(f"`{row}` needs a number of the form `&& \\text{{(3) reason}}`")
         claims += found
         faults += [f"{place}: {fault}" for fault in wrong]
     return claims, faults

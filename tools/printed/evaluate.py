@@ -23,6 +23,7 @@ RANGE = re.compile(
     r"(?:(?:=|\\geq?)\s*(?P<start>.+)|>(?P<after>.+)|\\leq?\s*(?P<end>.+)|<(?P<before>.+))?"
 )
 LONGEST_SUM = 5000
+GAP = ("delta", "gap")
 
 
 class Misshapen(Unreadable):
@@ -219,6 +220,8 @@ class Evaluator:
             tex, index = tex + scripts.pop(0), exponent
         elif stem == "e" and exponent and (exponent != "2" or self.names.find("e")[1] is MISSING):
             return math.e
+        if stem in GAP and arguments == 1 and not index and self.names.lacks_function(stem):
+            return self._gap
         if not index:
             return self.bound[stem] if stem in self.bound else self._plain(tex, stem)
         if stem == "Pi":
@@ -232,6 +235,10 @@ class Evaluator:
             return value
         python = self.names.read[tex]
         return self.leaf(value, *([python] if python.isidentifier() else [stem, *at]))
+
+    def _gap(self, x: Any) -> Any:
+        """δ(x) and gap(x) are f(x) − f*, if the check has no function of that name."""
+        return combine(operator.sub, self.names.get("f", "f")(x), self("f^*"))
 
     def _place(self, index: str) -> tuple[Any, ...]:
         """The numbers in a subscript: one, two for Q_{ij}, and none for g_x or an unknown i."""

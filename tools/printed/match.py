@@ -7,7 +7,8 @@ import numpy as np
 
 from tools.printed import reasons
 from tools.printed.arithmetic import error_of, floats, rank
-from tools.printed.claims import CONCLUSION, Claim, Step
+from tools.printed.claims import CONCLUSION, Claim
+from tools.printed.displays import Step
 from tools.printed.evaluate import Evaluator, Misshapen
 from tools.printed.names import Names
 from tools.printed.notation import Unreadable
@@ -17,6 +18,7 @@ ROUNDING = 128  # two values agree within this many of their rounding errors
 INFORMATIVE = 1000  # a side is evidence if it is this many tolerances away from zero
 TERMS, FEWEST = 500, 8  # a line with sums or integrals stops after so many terms and cases
 STACKED = (2, 1, 3)  # the ways to tell a sequence from its current term; see Names
+LOST = "is lost in rounding in every case compared. Add a case where it is not"
 SIGNS = {"<=": "≤", ">=": "≥", "==": "=", "<": "<", ">": ">"}
 
 
@@ -52,7 +54,7 @@ def agree(printed: Any, checked: Any, slack: Any) -> tuple[bool, bool]:
     return bool((np.abs(a - b) <= tolerance).all()), bool(clear)
 
 
-def _text(value: Any) -> str:
+def as_text(value: Any) -> str:
     return np.array2string(
         floats(value), threshold=4, edgeitems=2, formatter={"all": "{:.9g}".format}
     )
@@ -75,27 +77,31 @@ def _side_fault(claim: Claim, step: Step, row: Row, stacked: int) -> Fault | Non
                 with np.errstate(all="ignore"):
                     value = evaluate(tex)
                     same, evidence = agree(value, checked, case.slack)
-            except Misshapen as error:
-                return Fault(2 + 2 * n, f"{error} in `{tex}`{_reading(names)}", True, inherited)
-            except Unreadable as error:
-                return Fault(2 + 2 * n, str(error), True, inherited)
-            except Exception as error:  # raised by the check's own functions, or by their values
-                text = f"cannot be computed: `{tex}` gives {error!r}{_reading(names)}"
-                return Fault(2 + 2 * n, text, True, inherited)
+            except Exception as error:
+                return Fault(2 + 2 * n, unreadable(error, tex, names), True, inherited)
             if not same:
-                text = f"differs on the {side}: `{tex}` is {_text(value)}, but the check has "
-                text += f"{_text(checked)}{case.where}{_reading(names)}"
+                text = f"differs on the {side}: `{tex}` is {as_text(value)}, but the check has "
+                text += f"{as_text(checked)}{case.where}{reading(names)}"
                 return Fault(2 + 2 * n + (rank(value) == rank(checked)), text, False, inherited)
             clear.append(evidence)
         informative, terms = informative or all(clear), terms + evaluate.terms
         if informative and terms > TERMS and count >= FEWEST:
             break
     if not informative:
-        return Fault(50, "is lost in rounding in every case compared. Add a case where it is not")
+        return Fault(50, LOST)
     return None
 
 
-def _reading(names: Names) -> str:
+def unreadable(error: Exception, tex: str, names: Names) -> str:
+    """Why `tex` has no value. The check's own functions may have raised the error."""
+    if isinstance(error, Misshapen):
+        return f"{error} in `{tex}`{reading(names)}"
+    if isinstance(error, Unreadable):
+        return str(error)
+    return f"cannot be computed: `{tex}` gives {error!r}{reading(names)}"
+
+
+def reading(names: Names) -> str:
     read = [
         f"{tex} as `{python}`" for tex, python in names.read.items() if tex.strip("\\") != python
     ]

@@ -10,11 +10,13 @@ import numpy as np
 
 from optlib.checks._rounding import tracked
 from tools.printed.arithmetic import floats
-from tools.printed.claims import Claim, Step
+from tools.printed.claims import Claim
+from tools.printed.displays import Step
+from tools.printed.equations import Equation
 from tools.printed.evaluate import Evaluator
 from tools.printed.match import STACKED, agree, candidates, row_faults, variables_of
 from tools.printed.names import Names
-from tools.printed.record import Row
+from tools.printed.record import Case, Row
 
 BY_VALUE, BY_NAME = "caught by their value", "caught as unreadable"
 IDENTICAL, EXCUSED, SURVIVED = "the same formula", "the same, for a stated reason", "not caught"
@@ -100,13 +102,13 @@ class Generic(Evaluator):
         return self.drawn.setdefault(key, tracked(draw))
 
 
-def is_identity(claim: Claim, step: Step, wrong: Step, row: Row) -> bool:
+def is_identity(claim: Claim, step: Step, wrong: Step, cases: list[Case]) -> bool:
     """Do the step and its misprint agree for all values of their symbols?"""
     pairs = zip(step.left + step.right, wrong.left + wrong.right, strict=True)
     [(tex, changed)] = [(a, b) for a, b in pairs if a != b]
     agreed = 0
     for seed in range(DRAWS):
-        case = row.cases[seed % len(row.cases)]
+        case = cases[seed % len(cases)]
         generic = Generic(Names(variables_of(claim, case), STACKED[0]), case.wrapped, seed)
         try:
             with np.errstate(all="ignore"):
@@ -132,7 +134,18 @@ def fates(claim: Claim, n: int, rows: list[Row]) -> Iterator[tuple[Misprint, str
         faults = row_faults(claim, misprint.step, own)
         if faults and all(row_faults(claim, misprint.step, row) for row in rows if row is not own):
             yield misprint, BY_NAME if faults[-1].unreadable else BY_VALUE
-        elif is_identity(claim, step, misprint.step, own):
-            yield misprint, IDENTICAL
         else:
-            yield misprint, EXCUSED if misprint.name in claim.settings.get("same", {}) else SURVIVED
+            yield misprint, _passed(claim, step, misprint, own.cases)
+
+
+def fate_in(equation: Equation, misprint: Misprint, wrong: Equation) -> str:
+    """What has become of a misprint of an equation, after both have met all their witnesses."""
+    if wrong.fault or wrong.witness is None:
+        return BY_VALUE if wrong.witness else BY_NAME
+    return _passed(equation.claim, equation.step, misprint, wrong.cases_of(wrong.witness))
+
+
+def _passed(claim: Claim, step: Step, misprint: Misprint, cases: list[Case]) -> str:
+    if is_identity(claim, step, misprint.step, cases):
+        return IDENTICAL
+    return EXCUSED if misprint.name in claim.settings.get("same", {}) else SURVIVED

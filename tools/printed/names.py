@@ -7,6 +7,7 @@ from collections.abc import Mapping
 from functools import partial, reduce
 from typing import Any
 
+from optlib import gap
 from tools.printed.arithmetic import rank
 from tools.printed.notation import Unreadable
 
@@ -81,6 +82,11 @@ class Names:
             )
         self.read[tex] = name
         return value
+
+    def lacks_function(self, name: str) -> bool:
+        """True if the check has no such name, or only the package's ``gap(f, x)``."""
+        value = self.find(name)[1]
+        return value is MISSING or value is gap
 
     def listing(self) -> str:
         own = getattr(self.variables, "maps", [self.variables, {}])[:-1]

@@ -15,9 +15,13 @@ from unittest import mock
 
 import numpy as np
 
-from optlib import checks
+from optlib import checks, run
+from optlib.checks._induction import _where_given
 from optlib.checks._rounding import Rounded, plain
+from optlib.checks._sampling import Check, arguments_of
+from optlib.methods import Method
 from optlib.vectors import EPS
+from tools.printed.steps import MethodStep, Run, steps_of
 
 SAMPLE = 48  # about how many of a check's cases are compared
 
@@ -32,6 +36,7 @@ class Case:
     namespace: dict[str, Any]
     slack: Any  # the error that the check states, by scale= and error=
     wrapped: bool  # under verify, floats carry their rounding errors
+    step: MethodStep | None = None  # where the method stands, if the check follows one
 
     @property
     def where(self) -> str:
@@ -101,20 +106,23 @@ class Recorder(checks.Observer):
         self._rows: dict[Any, Row] = {}
         self._wrapped = False
         self._verify = checks.verify
-        at_steps = {name: getattr(checks, name) for name in ("at_every_step", "at_first_step")}
+        self._step: MethodStep | None = None
+        self.runs: list[Run] = []  # the calls of `optlib.run` in the latest cell
         self._stand_ins: Any = {
-            name: partial(self._on_runs, real) for name, real in at_steps.items()
+            "at_every_step": self._at_every_step,
+            "at_first_step": partial(self._at_every_step, steps=0),
+            "by_induction": self._by_induction,
         }
-        self._stand_ins["by_induction"] = partial(self._on_runs, checks.by_induction)
 
     def run(self, source: str, name: str) -> tuple[list[Row], str]:
         """The rows that a cell checks, and its error if it has one."""
-        self._rows, shown, error = {}, None, ""
+        self._rows, self.runs, shown, error = {}, [], None, ""
         with (
             checks.observing(self),
             mock.patch.multiple(
                 checks, verify=self._sampled, must_fail=_nothing, **self._stand_ins
             ),
+            mock.patch("optlib.run", self._run),
             mock.patch.multiple("optlib.plots", figure=_nothing, explore=_nothing),
             contextlib.redirect_stdout(io.StringIO()),
         ):
@@ -147,12 +155,56 @@ class Recorder(checks.Observer):
         finally:
             self._wrapped = False
 
-    def _on_runs(self, real: Callable[..., checks.Report], *given: Any, **named: Any) -> Any:
-        self._wrapped = True
-        try:
-            return real(*given, **named)
-        finally:
-            self._wrapped = False
+    def _at_steps(self, check: Check, steps: list[MethodStep]) -> checks.Report:
+        """Run a check at some steps of a method, and note for each call which step it is at."""
+
+        def noting(_step: MethodStep, **arguments: Any) -> checks.Report:
+            self._step = _step
+            try:
+                return check(**arguments_of(check, arguments))
+            finally:
+                self._step = None
+
+        cases = [
+            {"f": step.case["f"], **arguments_of(check, step.case), "_step": step} for step in steps
+        ]
+        return self._sampled(noting, cases) if cases else checks.Report(())
+
+    def _at_every_step(
+        self,
+        method: Any,
+        check: Check,
+        runs: Any = (),
+        for_all: Any = None,
+        *,
+        since: int = 0,
+        steps: int = 20,
+        sampled: Any = (),
+    ) -> checks.Report:
+        return self._at_steps(check, steps_of(method, check, runs, for_all, since, steps))
+
+    def _by_induction(
+        self,
+        method: Any,
+        invariant: Check,
+        claim: Check,
+        runs: Any = (),
+        for_all: Any = None,
+        *,
+        since: int = 0,
+        steps: int = 20,
+    ) -> checks.Report:
+        self._at_every_step(method, invariant, runs, for_all, since=since, steps=steps)
+        every = steps_of(method, claim, runs, for_all, since, steps)
+        given = set(map(id, _where_given(claim, [step.case for step in every])))
+        self._at_steps(claim, [step for step in every if id(step.case) in given])
+        return checks.Report(())
+
+    def _run(self, method: Any, f: Any, x0: Any, steps: int = 50, **options: Any) -> Any:
+        trace = run(method, f, x0, steps, **options)
+        if isinstance(method, Method) and steps > 1:
+            self.runs.append(Run(method, {**options, "f": f, "x_0": x0}, steps))
+        return trace
 
     def _variables(self, frames: list[FrameType]) -> ChainMap[str, Any]:
         local = [dict(frame.f_locals) for frame in frames if frame.f_locals is not self.namespace]
@@ -189,7 +241,7 @@ class Recorder(checks.Observer):
                     pair = sides[start], sides[end]
                     if all(map(_is_numeric, pair)):
                         row.cases.append(
-                            Case(*pair, variables, self.namespace, slack, self._wrapped)
+                            Case(*pair, variables, self.namespace, slack, self._wrapped, self._step)
                         )
 
     def _number_as_shown(self, table: checks.Report) -> None:
