@@ -16,7 +16,7 @@ FUNCTION = r"\$[fF](?: *:[^$]*)?\$"
 DESCRIPTION = re.compile(
     rf"{FUNCTION} (?:is|be) (?:also )?{ADJECTIVES}|{ADJECTIVES} (?:function )?{FUNCTION}"
 )
-STANDING = re.compile(r"\b(?:Throughout|As before|As in [^,$]*), (.*?)\.(?:\s|$)")
+STANDING = re.compile(r"\b(?:Throughout|From here on|As before|As in the)\b(.*?)\.(?:\s|$)")
 # In the field "functions" of a row, which `Report.rows` takes from the kernel's theorem.
 CONSTANT = r"\(.+?\)|\S+?"
 PROVED = re.compile(
@@ -86,7 +86,7 @@ def verdicts(cells: list[dict[str, Any]]) -> Iterator[Verdict]:
     """A verdict on each statement that names a class, or that was proved for one.
 
     A statement that names none takes the class of the last sentence above it that begins
-    "Throughout," or "As before,".
+    "Throughout", "From here on", "As before" or "As in the".
     """
     rows_of = {box.label: rows for box, rows in evidence.statements(cells)}
     standing: Class = {}
