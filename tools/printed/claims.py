@@ -29,7 +29,7 @@ LABELS = {CONCLUSION: "conclusion", RECURRENCE: "equation", EQUATION: "equation"
 KEYS = {"names": dict, "exempt": dict, "same": dict, "conclusion": bool}
 NAME = r"(\\(bar|hat|tilde) ?)?(\\[a-zA-Z]+|[a-zA-Z])"
 ONE_SYMBOL = re.compile(rf"{NAME}([_^](\w|\{{[^{{}}]*\}}))?")
-NEXT_TERM = re.compile(rf"{NAME}[_^]\{{[a-z] *\+ *1\}}")
+NEXT_TERM = re.compile(r"[_^]\{[a-z] *\+ *1\}")
 CAPITAL_TERM = re.compile(r"(\\[A-Z][a-z]+|[A-Z])_[ijkrst](?= :?= )")
 FORMULA = re.compile(r"\$\$(?P<display>.*?)\$\$|\$(?P<inline>[^$]+)\$", re.S)
 
@@ -86,10 +86,13 @@ def _kind(chain: list[Step], box: str, opted_in: bool, in_exercise: bool, recurs
     if not _is_equality(chain):
         if opted_in or box in markup.PROVED:
             return CONCLUSION
-        return IN_EXERCISE if in_exercise else NO_STATEMENT if chain else NO_RELATION
-    if in_exercise and not opted_in:
+        if in_exercise or not chain:
+            return IN_EXERCISE if in_exercise else NO_RELATION
+        return NO_STATEMENT if _is_in_grammar(chain[0]) else NO_GRAMMAR
+    defines = ONE_SYMBOL.fullmatch(chain[0].left[0])
+    if in_exercise and not (opted_in or defines):
         return IN_EXERCISE
-    if box in ("theorem", "corollary") and not ONE_SYMBOL.fullmatch(chain[0].left[0]):
+    if box in ("theorem", "corollary") and not defines:
         return CONCLUSION
     if recurs:
         return RECURRENCE
@@ -118,7 +121,7 @@ def _in_display(display: str, box: str, opted_in: bool, in_exercise: bool) -> It
         tagged = [entry for entry in unnumbered if not _is_equality(entry[0])] or unnumbered
         yield Claim(TAGGED, tag[1], [step for chain, _ in tagged for step in chain])
         unnumbered = [entry for entry in unnumbered if entry not in tagged]
-    recurs = any(NEXT_TERM.fullmatch(c[0].left[0]) for c, _ in unnumbered if _is_equality(c))
+    recurs = any(NEXT_TERM.search(c[0].left[0]) for c, _ in unnumbered if _is_equality(c))
     for chain, remark in unnumbered:
         kind = _kind(chain, box, opted_in, in_exercise, recurs)
         yield Claim(kind, LABELS.get(kind, ""), chain, "" if kind == CONCLUSION else remark)
