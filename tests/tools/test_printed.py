@@ -5,8 +5,8 @@ import json
 import pytest
 
 from tools.printed import __main__ as command
-from tools.printed.chapter import Findings
 from tools.printed.claims import NUMBERED
+from tools.printed.findings import Findings
 
 SETUP = """
 import numpy as np
@@ -85,7 +85,8 @@ def read(tmp_path, capsys):
 
 def test_a_proof_that_is_printed_as_it_is_checked_passes(read):
     status, out = read(text(LEMMA), text(PROOF), code(CHECK))
-    assert (status, out) == (0, "numbered lines: 3 of 3 read (100%), 0 exempt, 0 faulty\n")
+    counts = ["numbered lines: 3 of 3 read (100%), 0 exempt, 0 faulty"]
+    assert (status, out.splitlines()) == (0, [*counts, "all displays: 1 of 1 read (100%)"])
 
 
 def test_the_lectures_wrong_sign_in_line_3_of_lemma_ii_f_is_caught(read):
@@ -119,7 +120,7 @@ def test_each_kind_of_misprint_has_its_message(read, old, new, message):
 
 def test_all_faults_are_told_and_each_only_once(read):
     proof = changed(changed(PROOF, r"- A_i\big(f(y_i)", r"- 2\big(f(y_i)"), "tangent", "chord")
-    *faults, _ = read(text(proof), code(CHECK))[1].splitlines()
+    faults = [x for x in read(text(proof), code(CHECK))[1].splitlines() if "chapter.ipynb" in x]
     starts = ["line 1 differs", "line 2 differs", "line 3 gives"]
     assert all(start in fault for start, fault in zip(starts, faults, strict=True))
 
@@ -244,8 +245,8 @@ def test_a_misprint_within_an_empty_sum_is_not_called_the_same_formula(read):
 def test_the_whole_book_needs_85_percent(count, passes):
     findings = Findings()
     findings.lines.update({(NUMBERED, "read"): count, (NUMBERED, "exempt"): 100 - count})
-    assert command.summary(findings, whole_book=True)[1] is passes
-    assert command.summary(findings, whole_book=False)[1]
+    assert findings.summary(whole_book=True)[1] is passes
+    assert findings.summary(whole_book=False)[1]
 
 
 def test_a_path_that_is_no_notebook_is_refused(tmp_path, capsys):

@@ -1,7 +1,6 @@
 """Read one notebook: run its cells in order, until each printed line has met its check."""
 
 import json
-from collections import defaultdict
 from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
@@ -10,7 +9,7 @@ from book._ext import markup
 from tools.printed import classes, match, mutate, reasons, witnesses
 from tools.printed.claims import DISPLAY, EQUATION, RECURRENCE, TAGGED, Claim, claims_in
 from tools.printed.equations import Equation
-from tools.printed.findings import CLASS, EXEMPT, FAULTY, READ, Findings
+from tools.printed.findings import EXEMPT, FAULTY, READ, Findings
 from tools.printed.record import Recorder, Row
 
 
@@ -87,16 +86,9 @@ class Chapter:
                 for claim, n in [key for key in self.open if index in self.scopes[key[0]]]:
                     self._compare(claim, n, rows)
                 self._hold(index, rows, recorder)
-        displays: dict[tuple[int, str], list[tuple[Claim, str]]] = defaultdict(list)
-        for claim in self.claims:
-            displays[claim.cell, claim.display].append((claim, self._conclude(claim)))
-        for outcomes in displays.values():
-            self._count(outcomes)
+        self.findings.count_displays(self.path, {c: self._conclude(c) for c in self.claims})
         for place, outcome, text in classes.verdicts(self.cells):
-            self.findings.lines[CLASS, outcome] += 1
-            if outcome != READ:
-                told = self.findings.faults if outcome == FAULTY else self.findings.unread
-                told.append(f"{self.path}, {place}: the statement {text}")
+            self.findings.count_class(outcome, f"{self.path}, {place}: the statement {text}")
 
     def _unsettled(self) -> list[Equation]:
         every = [
@@ -162,7 +154,7 @@ class Chapter:
         return outcome
 
     def _as_equation(self, claim: Claim) -> tuple[str, bool]:
-        """The kind of an equation, and whether it passed. No method, no step of a method."""
+        """The kind of an equation, and whether it passed. Only one that met a method is a step."""
         if (equation := self.equations.get(claim)) is None:
             return EQUATION if claim.kind == RECURRENCE else claim.kind, True
         if equation.fault:
@@ -173,18 +165,6 @@ class Chapter:
         self._misprinted(claim, ((m, mutate.fate_in(equation, m, e)) for m, e in wrong))
         follows_method = equation.witness and equation.witness.method
         return EQUATION if claim.kind == RECURRENCE and not follows_method else claim.kind, True
-
-    def _count(self, outcomes: list[tuple[Claim, str]]) -> None:
-        """A display is read if all of it is."""
-        unread = [(claim, outcome) for claim, outcome in outcomes if outcome != READ]
-        if outcomes[0][0].display:
-            self.findings.displays[unread[0][1] if unread else READ] += 1
-        for claim, outcome in unread[:1]:
-            why = (
-                f"exempt: {claim.settings['exempt'][claim.label]}" if outcome == EXEMPT else outcome
-            )
-            tex = claim.display or claim.label
-            self.findings.unread.append(f"{self.path}, {claim.place}: {why}: `{tex}`")
 
     def _as_row(self, claim: Claim) -> tuple[str, bool]:
         left_open = {n: faults for (other, n), faults in self.open.items() if other is claim}

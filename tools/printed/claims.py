@@ -84,7 +84,7 @@ def _is_in_grammar(step: Step) -> bool:
 def _kind(chain: list[Step], box: str, opted_in: bool, in_exercise: bool, recurs: bool) -> str:
     """The kind of a chain with no number and no tag, in a cell that is this kind of `box`."""
     if not _is_equality(chain):
-        if opted_in or box in markup.PROVED:
+        if opted_in or box in (*markup.PROVED, "algorithm"):
             return CONCLUSION
         if in_exercise or not chain:
             return IN_EXERCISE if in_exercise else NO_RELATION

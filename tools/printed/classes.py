@@ -14,8 +14,9 @@ ADJECTIVE = rf"(?:{PROPERTY}|(?:twice )?(?:continuously )?differentiable|strictl
 ADJECTIVES = rf"{ADJECTIVE}(?:(?:,? and |,? ){ADJECTIVE})*"
 FUNCTION = r"\$[fF](?: *:[^$]*)?\$"
 DESCRIPTION = re.compile(
-    rf"{FUNCTION} (?:is|be) (?:also )?{ADJECTIVES}|{ADJECTIVES} (?:function )?{FUNCTION}"
+    rf"{FUNCTION} (?:also )?(?:is|be) (?:also )?{ADJECTIVES}|{ADJECTIVES} (?:function )?{FUNCTION}"
 )
+ALSO = re.compile(rf"{FUNCTION} (?:also be|is also|be also) ")
 STANDING = re.compile(r"\b(?:Throughout|From here on|As before|As in the)\b(.*?)\.(?:\s|$)")
 # In the field "functions" of a row, which `Report.rows` takes from the kernel's theorem.
 CONSTANT = r"\(.+?\)|\S+?"
@@ -85,8 +86,8 @@ def _compared(named: Class, rows: list[evidence.Row]) -> tuple[str, str]:
 def verdicts(cells: list[dict[str, Any]]) -> Iterator[Verdict]:
     """A verdict on each statement that names a class, or that was proved for one.
 
-    A statement that names none takes the class of the last sentence above it that begins
-    "Throughout", "From here on", "As before" or "As in the".
+    The standing class is that of the last sentence above that begins "Throughout", "From here on",
+    "As before" or "As in the". A statement has it if it names none, or says what f is *also*.
     """
     rows_of = {box.label: rows for box, rows in evidence.statements(cells)}
     standing: Class = {}
@@ -99,14 +100,13 @@ def verdicts(cells: list[dict[str, Any]]) -> Iterator[Verdict]:
             named, rows = named_in(box.body), rows_of[box.label]
             if not (named or proved_in(rows)):
                 continue
-            place, (outcome, text) = (
-                f"cell {index + 1} ({box.name})",
-                _compared(named or standing, rows),
-            )
+            if not named or ALSO.search(box.body):
+                named = standing | named
+            outcome, text = _compared(named, rows)
             if reason := _exemption(cell):
                 needless = FAULTY, 'needs no "exempt": "class". Delete it'
                 outcome, text = (EXEMPT, f"is exempt: {reason}") if outcome == FAULTY else needless
-            yield Verdict(place, outcome, text)
+            yield Verdict(f"cell {index + 1} ({box.name})", outcome, text)
 
 
 def _exemption(cell: dict[str, Any]) -> Any:

@@ -1,7 +1,8 @@
 """What was found in some notebooks: the faults, and how much was read."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 from dataclasses import dataclass, field
+from pathlib import Path
 
 from tools.printed.claims import (
     CONCLUSION,
@@ -11,6 +12,7 @@ from tools.printed.claims import (
     NUMBERED,
     RECURRENCE,
     TAGGED,
+    Claim,
 )
 
 CLASS = "classes of statements"
@@ -28,6 +30,25 @@ class Findings:
     lines: Counter[tuple[str, str]] = field(default_factory=Counter)  # by kind and outcome
     displays: Counter[str] = field(default_factory=Counter)  # READ, or else the reason why not
     misprints: Counter[str] = field(default_factory=Counter)
+
+    def count_displays(self, path: Path, outcomes: dict[Claim, str]) -> None:
+        """Count the displays of a notebook by their claims. One is read if all of it is."""
+        formulas: dict[tuple[int, str], list[Claim]] = defaultdict(list)
+        for claim in outcomes:
+            formulas[claim.cell, claim.display or claim.label].append(claim)
+        for (_, tex), claims in formulas.items():
+            claim = next((claim for claim in claims if outcomes[claim] != READ), claims[0])
+            why = outcomes[claim]
+            if claim.display:
+                self.displays[why] += 1
+            if why != READ:
+                why += f" ({claim.settings['exempt'][claim.label]})" if why == EXEMPT else ""
+                self.unread.append(f"{path}, {claim.place}: {why}: `{tex}`")
+
+    def count_class(self, outcome: str, text: str) -> None:
+        self.lines[CLASS, outcome] += 1
+        if outcome != READ:
+            (self.faults if outcome == FAULTY else self.unread).append(text)
 
     def _count(self, kind: str) -> tuple[int, int]:
         """How many lines of a kind are read, and how many there are."""
