@@ -83,7 +83,7 @@ def lines_in(display: str) -> Iterator[Line]:
         number = NUMBER.search(row)
         aside = number or REMARK.search(row)
         row = row[: aside.start() if aside else None].strip()
-        text = re.sub(r"^(\s|\\q?quad)+", "", row.replace("&", " "))
+        text = re.sub(r"^(\s|\\q?quad)+", "", row.replace("&", " ").replace("= {}", "="))
         if line and not re.match(RELATION, text) and not (row[:1] == "&" and text[:1] in "+-"):
             yield Line(line, None, remark)
             line = ""
