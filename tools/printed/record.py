@@ -20,6 +20,7 @@ from optlib.checks._induction import _where_given
 from optlib.checks._rounding import Rounded, plain
 from optlib.checks._sampling import Check, arguments_of
 from optlib.methods import Method
+from optlib.oracle import Oracle
 from optlib.vectors import EPS
 from tools.printed.steps import MethodStep, Run, steps_of
 
@@ -194,6 +195,7 @@ class Recorder(checks.Observer):
         since: int = 0,
         steps: int = 20,
     ) -> checks.Report:
+        runs = list(runs) if isinstance(runs, Iterator) else runs
         self._at_every_step(method, invariant, runs, for_all, since=since, steps=steps)
         every = steps_of(method, claim, runs, for_all, since, steps)
         given = set(map(id, _where_given(claim, [step.case for step in every])))
@@ -202,7 +204,8 @@ class Recorder(checks.Observer):
 
     def _run(self, method: Any, f: Any, x0: Any, steps: int = 50, **options: Any) -> Any:
         trace = run(method, f, x0, steps, **options)
-        if isinstance(method, Method) and steps > 1:
+        # An oracle would count the gradients that a second look at its run asks for.
+        if isinstance(method, Method) and steps > 1 and not isinstance(f, Oracle):
             self.runs.append(Run(method, {**options, "f": f, "x_0": x0}, steps))
         return trace
 
