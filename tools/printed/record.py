@@ -111,7 +111,7 @@ class Recorder(checks.Observer):
         self.runs: list[Run] = []  # the calls of `optlib.run` in the latest cell
         self._stand_ins: Any = {
             "at_every_step": self._at_every_step,
-            "at_first_step": partial(self._at_every_step, steps=0),
+            "at_first_step": partial(self._at_every_step, steps=None),
             "by_induction": self._by_induction,
         }
 
@@ -179,7 +179,7 @@ class Recorder(checks.Observer):
         for_all: Any = None,
         *,
         since: int = 0,
-        steps: int = 20,
+        steps: int | None = 20,
         sampled: Any = (),
     ) -> checks.Report:
         return self._at_steps(check, steps_of(method, check, runs, for_all, since, steps))

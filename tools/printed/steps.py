@@ -6,7 +6,9 @@ from typing import Any, NamedTuple
 
 from optlib.checks._report import Report
 from optlib.checks._sampling import Check
-from optlib.checks._steps import Walk, cases_on, method_of
+from optlib.checks._steps import cases_on, listed, method_of
+from optlib.checks._verify import pieces_of
+from optlib.checks._walk import Walk
 from optlib.methods._method import Method, WithDefaults
 
 LETTERS = {"step": ("eta", "alpha"), "momentum": ("beta",)}  # how the book prints two options
@@ -52,13 +54,12 @@ class MethodStep:
 
 
 def steps_of(
-    method: Any, check: Check, runs: Any, for_all: Any, first: int, last: int
+    method: Any, check: Check, runs: Any, for_all: Any, first: int, last: int | None
 ) -> list[MethodStep]:
     """The steps of some runs, as `checks.at_every_step` takes them."""
     method, fixed = method_of(method)
-    pieces = for_all if isinstance(for_all, list | tuple) else [for_all or {}]
-    cases = cases_on(method, check, runs, {**fixed, **next(iter(pieces), {})}, first, last)
-    return [MethodStep(method, case) for case in cases]
+    runs = listed(runs, {**fixed, **next(iter(pieces_of(for_all)), {})})
+    return [MethodStep(method, case) for case in cases_on(method, check, runs, first, last)]
 
 
 class Run(NamedTuple):
