@@ -15,11 +15,6 @@ LETTERS = {"step": ("eta", "alpha"), "momentum": ("beta",)}  # how the book prin
 FIRST_STEPS = 4
 
 
-def _looks_ahead(x_next: Any) -> Report:
-    """A check that asks for a point of the next step is given all of them."""
-    return Report(())
-
-
 class MethodStep:
     """One step of a run. `case` is what a check at that step may ask for."""
 
@@ -31,7 +26,7 @@ class MethodStep:
         """The method's points and numbers: `x` now, `x_next` a step later, `x_0` at the start."""
         walk, k = Walk(self.method, self.case), self.case["k"]
         state = {name: self.case[name] for name in walk.steps.first}
-        known = walk.case(_looks_ahead, k, state)
+        known = walk.case(None, k, state)
         own = {*state, *walk.steps.shown(k, state)}
         return {
             name: x
@@ -71,4 +66,4 @@ class Run(NamedTuple):
 
     def first_steps(self) -> list[MethodStep]:
         last = min(self.steps - 1, FIRST_STEPS)
-        return steps_of(self.method, _looks_ahead, self.entries, None, 0, last)
+        return steps_of(self.method, lambda: Report(()), self.entries, None, 0, last)
