@@ -3,6 +3,7 @@
 import inspect
 from collections.abc import Callable, Iterator
 from functools import update_wrapper
+from operator import itemgetter
 from typing import Any, NamedTuple
 
 from optlib.objective import Objective
@@ -83,11 +84,11 @@ class Method:
             raise TypeError(f"{self.__name__} has no option {min(unknown)!r}")
         first = _state(_reader(self.start, f, options)(x, {}), "start")
         shown = _reader(self.points, f, options) if self.points else lambda k, state: state
-        step = _reader(self.step, f, options)
+        step, entries = _reader(self.step, f, options), first.keys()
 
         def advanced(k: Number, now: State) -> State:
             state = step(k, now)
-            if type(state) is not dict or state.keys() != first.keys():
+            if type(state) is not dict or state.keys() != entries:
                 names = ", ".join(_state(state, "step"))
                 raise ValueError(f"step returns {names}, but start returns {', '.join(first)}")
             return state
@@ -113,19 +114,29 @@ def _parameters(function: Callable[..., State]) -> list[inspect.Parameter]:
 
 def _reader(function: Callable[..., State], f: Objective, options: State) -> Callable[..., State]:
     """`function`, made to take what it names from a state and from the options."""
-    if any(p.kind is p.VAR_KEYWORD for p in _parameters(function)):
+    parameters = _parameters(function)
+    if any(p.kind is p.VAR_KEYWORD for p in parameters):
         return lambda second, now: function(f, second, **options | now)
-    names = [p.name for p in _parameters(function)]
+    names = [p.name for p in parameters]
     chosen = {name: options[name] for name in names if name in options}
 
-    def call(second: Any, now: State) -> State:
-        arguments = chosen.copy()
-        for name in names:
-            if name in now:
-                arguments[name] = now[name]
-        return function(f, second, **arguments)
+    def by_name(second: Any, now: State) -> State:
+        return function(f, second, **chosen | {name: now[name] for name in names if name in now})
 
-    return call
+    # If the state fills all places before a *, it can be passed in order, which is faster.
+    leading = [p for p in parameters if p.kind is not p.KEYWORD_ONLY]
+    if len(leading) < 2 or any(p.name in chosen or p.default is not p.empty for p in leading):
+        return by_name
+    pick = itemgetter(*(p.name for p in leading))
+
+    def in_order(second: Any, now: State) -> State:
+        try:
+            entries = pick(now)
+        except KeyError:
+            return by_name(second, now)  # Python then names the argument that is missing
+        return function(f, second, *entries, **chosen)
+
+    return in_order
 
 
 def _state(state: object, source: str) -> State:
