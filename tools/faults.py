@@ -80,7 +80,7 @@ FAULTS = [
     Fault("Theorem 2.6 without the projection", "methods/recurrences", "lipschitz",
           "x=onto.project(y)", "x=y", in_theorem=True),
     Fault("Theorem 2.6 with a wrong average", "methods/_method", "lipschitz",
-          "(k + offset)", "(k + offset + 1)", in_theorem=True),
+          "(k + self._offset)", "(k + self._offset + 1)", in_theorem=True),
     Fault("Theorem 2.10 with twice the step", "methods/recurrences", "smooth-rate",
           "x=x - step(k) * f.grad(x))", "x=x - 2 * step(k) * f.grad(x))", in_theorem=True),
     Fault("Theorem 3.7 with twice the step", "methods/recurrences", "descent",

@@ -3,66 +3,82 @@
 Left alone they would be SymPy's, which answers ``i == 0`` and cancels ``i / i`` without a trace.
 """
 
-from collections.abc import Callable
+import sys
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import ExitStack, contextmanager, suppress
 from functools import partial
-from types import CellType, CodeType, FunctionType
+from types import CodeType, FunctionType, MethodType
 from typing import Any
 
-from optlib.methods._method import Averaged, Method
+from optlib.methods._method import Method
 from optlib.symbolic._formulas import is_formula
+from optlib.symbolic._numbers import exact
+
+LIBRARIES = sys.stdlib_module_names | {"optlib", "numpy", "scipy", "sympy"}
+Place = tuple[Any, Callable[[Any], None]]  # a value, and how to put another in its place
 
 
-def rebound(x: Any, change: Callable[[Any], Any], within: tuple[FunctionType, ...] = ()) -> Any:
-    """A function or a method, with `change` applied to each symbol that it reads from outside.
+@contextmanager
+def replacing(things: Iterable[object], change: Callable[[Any], Any]) -> Iterator[None]:
+    """Within, `change` is applied to each number from `any_number` that these functions can reach.
 
-    Those are its defaults, its closure, the global variables that it names, and the same for the
-    functions among them. `within` are the functions that have led to it.
+    They reach their defaults, their closures, the global variables that they name, and whatever the
+    functions among those reach.
     """
-    if is_formula(x):
-        return change(x) if x.free_symbols else x
-    inner = partial(rebound, change=change, within=within)
-    if type(x) is partial:
-        return partial(inner(x.func), *map(inner, x.args), **_each(x.keywords, inner))
-    if type(x) is Method:
-        return Method(inner(x.start), inner(x.step), inner(x.points))
-    if type(x) is Averaged:
-        return Averaged(inner(x.method), x.with_start)
-    if not isinstance(x, FunctionType) or x in within:
-        return x
-    if within and x.__globals__ is not within[0].__globals__:
-        return x  # it is a library's
-    return _function(x, partial(rebound, change=change, within=(*within, x)))
+    waiting, seen = list(things), set()
+    with ExitStack() as restoring:
+        for thing in waiting:
+            if id(thing) not in seen:
+                seen.add(id(thing))
+                for old, put in _places(thing):
+                    waiting += old if type(old) is tuple else [old]
+                    if (new := _changed(old, change)) is not old:
+                        put(new)
+                        restoring.callback(put, old)
+                waiting += _parts(thing)
+        yield
 
 
-def _function(old: FunctionType, inner: Callable[[Any], Any]) -> FunctionType:
-    names = _names_in(old.__code__) & old.__globals__.keys()
-    outside = {name: old.__globals__[name] for name in names}
-    changed = {name: x for name, x in _each(outside, inner).items() if x is not outside[name]}
-    new = FunctionType(
-        old.__code__,
-        old.__globals__ | changed if changed else old.__globals__,
-        old.__name__,
-        tuple(map(inner, old.__defaults__ or ())),
-        tuple(_cell(cell, inner) for cell in old.__closure__ or ()),
-    )
-    new.__kwdefaults__ = _each(old.__kwdefaults__ or {}, inner)
-    vars(new).update(vars(old))
-    return new
+def _changed(x: Any, change: Callable[[Any], Any]) -> Any:
+    if type(x) is tuple and any(map(_is_ours, x)):
+        return tuple(_changed(entry, change) for entry in x)
+    with suppress(KeyError):  # a counterexample has no value for a number that takes no part
+        return change(x) if _is_ours(x) else x
+    return x
 
 
-def _each(entries: dict[str, Any], inner: Callable[[Any], Any]) -> dict[str, Any]:
-    return {name: inner(x) for name, x in entries.items()}
+def _is_ours(x: Any) -> bool:
+    """SymPy's own symbols are left alone, since they may be variables to integrate or solve for."""
+    symbols = x.free_symbols if is_formula(x) and x.is_scalar else ()
+    return bool(symbols) and all(hasattr(s, "stands_for") for s in symbols) and not exact(x).doubt
+
+
+def _parts(thing: object) -> list[object]:
+    """The functions that a callable hands over to."""
+    if isinstance(thing, Method):
+        return [thing.start, thing.step, thing.points]
+    if isinstance(thing, partial | MethodType):
+        return [thing.func if isinstance(thing, partial) else thing.__func__]
+    return [getattr(thing, "__wrapped__", None)] if callable(thing) else []
+
+
+def _places(thing: object) -> Iterator[Place]:
+    if isinstance(thing, partial):
+        yield from _entries(thing.keywords, thing.keywords)
+    if isinstance(thing, FunctionType):
+        yield thing.__defaults__, partial(setattr, thing, "__defaults__")
+        yield from _entries(thing.__kwdefaults__ or {}, thing.__kwdefaults__ or ())
+        for cell in thing.__closure__ or ():
+            with suppress(ValueError):  # its variable has no value yet
+                yield cell.cell_contents, partial(setattr, cell, "cell_contents")
+        if thing.__globals__.get("__name__", "").partition(".")[0] not in LIBRARIES:
+            yield from _entries(thing.__globals__, _names_in(thing.__code__))
+
+
+def _entries(variables: dict[str, Any], names: Iterable[str]) -> list[Place]:
+    return [(variables[n], partial(variables.__setitem__, n)) for n in names if n in variables]
 
 
 def _names_in(code: CodeType) -> set[str]:
     nested = (constant for constant in code.co_consts if isinstance(constant, CodeType))
     return set(code.co_names).union(*map(_names_in, nested))
-
-
-def _cell(cell: CellType, inner: Callable[[Any], Any]) -> CellType:
-    try:
-        old = cell.cell_contents
-    except ValueError:  # the variable has no value yet
-        return cell
-    new = inner(old)
-    return cell if new is old else CellType(new)

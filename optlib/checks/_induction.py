@@ -6,7 +6,7 @@ from dataclasses import replace
 from functools import partial
 
 from optlib.checks._claim import GIVEN, Claim, Key, observer, observing
-from optlib.checks._closures import rebound
+from optlib.checks._closures import replacing
 from optlib.checks._inputs import Inputs
 from optlib.checks._proving import blaming
 from optlib.checks._report import Line, Report
@@ -90,8 +90,6 @@ def by_induction(
     for_all = with_options(fixed, for_all)
     runs = listed(runs, for_all)
     symbols = symbols_of(method.options, [invariant, claim], for_all, runs)
-    if unused := for_all.keys() - symbols.keys():
-        raise TypeError(f"for_all sets {min(unused)}, but neither the method nor a check takes it")
     proof = _Induction(method, invariant, claim, symbols, since)
     sampled_steps = {"start": (since, None), "step": (since + 1, steps), "claim": (since, steps)}
     lines = []
@@ -141,7 +139,8 @@ class _Induction:
     ) -> None:
         self.method, self.since = method, since
         self.checks = {"start": invariant, "step": invariant, "claim": claim}
-        with following(Path(symbols["f"]._function, of_method=True)) as path:
+        path = Path(symbols["f"]._function, of_method=True)
+        with following(path), replacing([method, invariant, claim, *symbols.values()], exact):
             walk = Walk(method, followed(symbols, exactly=True))
             walk.require_own_names(*walk.state(0))
             self.step = step = AnyStep.of(walk, since)
@@ -249,7 +248,7 @@ class _Induction:
 
 def _lines(check: Check, case: Case) -> dict[Key, Claim]:
     """The lines of a check on symbols."""
-    claims = claims_of(rebound(check, exact), arguments_of(check, followed(case)))
+    claims = claims_of(check, arguments_of(check, followed(case)))
     if not claims:
         raise TypeError("the invariant and the claim must each have at least one line")
     return {key: claim for key, claim in claims.items() if claim.label != GIVEN}

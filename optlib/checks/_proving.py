@@ -1,8 +1,10 @@
 """Prove lines on symbols, one after another, and put the verdicts into words."""
 
+from collections import Counter
 from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field, replace
+from itertools import chain
 
 from optlib.checks._claim import Claim, observer
 from optlib.checks._report import Line, Report
@@ -44,7 +46,7 @@ def theorems_in(reports: Report | Sequence[Report]) -> list[kernel.Theorem]:
 def _is_unbound(part: Unknown | Letter) -> bool:
     """A free point, or the count of all steps from 0. "For all" of these may go unsaid."""
     if isinstance(part, Unknown):
-        return part.kind == "point"
+        return part.kind == "point" and part.within is None
     return isinstance(part, Free) and "integer" in part.kinds and part.low == (0, False)
 
 
@@ -94,9 +96,10 @@ class Setting:
                 symbol, _ = _proof.sides_of(self.owner, side, 0)
                 sums += [] if symbol.doubt else [symbol.terms, *map(constant, symbol.defined)]
         unknowns, letters = contents([*sums, *(case.quantity for case in self.path.cases)])
-        for total in (total for name, total in self.arguments if name in optional):
-            parts = [part for found in contents([total]) for part in found]
-            if len(parts) == 1 and _is_unbound(parts[0]) and parts[0] not in (*unknowns, *letters):
+        held = [[part for found in contents([x]) for part in found] for _, x in self.arguments]
+        uses = Counter(chain(unknowns, letters, *held))
+        for (name, total), parts in zip(self.arguments, held, strict=True):
+            if name in optional and len(parts) == 1 == uses[parts[0]] and _is_unbound(parts[0]):
                 self.idle.add(total)
         self.arguments += [("", u.vector) for u in unknowns if u.kind == "minimizer"]
         self.arguments += [("", constant(x.number)) for x in letters if isinstance(x, Free)]
@@ -119,7 +122,9 @@ class Setting:
         """Do the hypotheses of the line contradict the branch that was taken to it?"""
         if not (self.path.cases and claim.hypotheses):
             return False
-        return _proof.denied(self.statement(claim), self.hypotheses(claim)) is not None
+        with suppress(ArithmeticError):  # a divisor is zero here, as the line's proof will say
+            return _proof.denied(self.statement(claim), self.hypotheses(claim)) is not None
+        return False
 
     def theorem(
         self,
@@ -148,7 +153,7 @@ class Setting:
     ) -> Line:
         """The row of the table for a theorem."""
         proof = self._names(claim).proof(theorem, [*granted, *self.path.cases])
-        proof = with_scope(proof, self.fixed, self.idle)
+        proof = with_scope(proof, theorem, self.fixed, self.idle)
         return replace(claim.row(), exact=True, proof=proof)
 
     def proved(self, claim: Claim, confirms: Callable[[Example], bool] = lambda _: True) -> Line:

@@ -7,6 +7,7 @@ from itertools import islice
 
 import numpy as np
 
+from optlib.checks._closures import replacing
 from optlib.checks._report import Report
 from optlib.checks._sampling import Case, Check
 from optlib.checks._symbolic_cases import followed, holds_symbols, require_symbols
@@ -15,8 +16,10 @@ from optlib.checks._walk import AnyStep, Walk
 from optlib.methods._method import Method
 from optlib.objective import Objective
 from optlib.symbolic._anyfunction import AnyFunction
+from optlib.symbolic._numbers import exact
 from optlib.symbolic._path import Path, following
 from optlib.symbolic._space import AnySet
+from optlib.symbolic._symbols import Vector
 from optlib.vectors import as_count
 
 Runs = Iterable[Objective | Case]
@@ -67,18 +70,20 @@ def cases_on(
 def symbols_of(
     options: Collection[str], checks: Sequence[Check], for_all: Case, runs: Sequence[Case]
 ) -> Case:
-    """What a proof is about: a start, and the entries that are `options` or that a check takes."""
+    """What a proof is about: a start, and entries that are `options` or that a check takes."""
     if not isinstance(f := for_all.get("f"), AnyFunction):
         raise TypeError("for_all needs an AnyFunction as f, as in dict(f=AnyFunction(L))")
     sets = [f.over, *(x for x in for_all.values() if isinstance(x, AnySet))]
     symbols = {"x_0": f.point(within=next(filter(None, sets), None)), **for_all}
+    if not isinstance(symbols["x_0"], Vector):
+        raise TypeError("in for_all, x_0 must be a symbolic point, such as f.point()")
     parameters = [p for check in checks for p in inspect.signature(check).parameters.values()]
     optional = {*options, *(p.name for p in parameters if p.default is not p.empty)}
     require_symbols([symbols], [{n: x for n, x in run.items() if n in optional} for run in runs])
-    if any(p.kind is p.VAR_KEYWORD for p in parameters):
-        return symbols
-    taken = {"f", "x_0", *options, *(p.name for p in parameters)}
-    return {name: x for name, x in symbols.items() if name in taken}
+    unused = symbols.keys() - {"f", "x_0", *options, *(p.name for p in parameters)}
+    if unused and not any(p.kind is p.VAR_KEYWORD for p in parameters):
+        raise TypeError(f"for_all sets {min(unused)}, but neither the method nor a check takes it")
+    return symbols
 
 
 def with_options(fixed: Case, for_all: Case | None) -> Case:
@@ -135,7 +140,8 @@ def at_every_step(
     provers = []
     for piece in pieces:
         symbols = symbols_of(method.options, [check], piece, later_options)
-        with following(Path(symbols["f"]._function, of_method=True)):
+        path = Path(symbols["f"]._function, of_method=True)
+        with following(path), replacing([method, *symbols.values()], exact):
             walk = Walk(method, followed(symbols, exactly=True))
             walk.require_own_names(*walk.state(0), allowed=walk.steps.first)
             step = AnyStep.of(walk, since)

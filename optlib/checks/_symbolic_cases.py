@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from optlib.checks._claim import Key, observing
-from optlib.checks._closures import rebound
+from optlib.checks._closures import replacing
 from optlib.checks._inputs import Inputs
 from optlib.checks._proving import Setting
 from optlib.checks._sampling import Case, Check, claims_on, violation_in
@@ -84,7 +84,7 @@ def followed(case: Case, exactly: bool = False) -> Case:
     def change(x: object) -> object:
         if is_formula(x) or (exactly and isinstance(x, numbers.Real) and not isinstance(x, bool)):
             return exact(x)
-        return x.copy() if isinstance(x, Vector) else rebound(x, exact)
+        return x.copy() if isinstance(x, Vector) else x
 
     return _mapped(dict(case), change)
 
@@ -124,9 +124,7 @@ def _realized(x: object, example: Example) -> object:
         return number(Fraction(value_at(exact(x).value, example.values)))
     if isinstance(x, AnySet):
         return example.sets.get(x, x)
-    if isinstance(x, AnyFunction):
-        return example.objective
-    return rebound(x, partial(_realized, example=example))
+    return example.objective if isinstance(x, AnyFunction) else x
 
 
 def fails_again(
@@ -137,11 +135,11 @@ def fails_again(
     A check that uses SymPy's functions, or points from outside its case, cannot run on numbers.
     Then the counterexample stands for the statement that was traced, as in a bare chain.
     """
+    realized = partial(_realized, example=example)
     try:
-        with observing(None):
-            realized = partial(_realized, example=example)
+        with observing(None), replacing([check, arguments, *symbols.values()], realized):
             case = arguments(_mapped(dict(symbols), realized))
-            claim = claims_on(rebound(check, realized), case, Inputs(measure=True)).get(key)
+            claim = claims_on(check, case, Inputs(measure=True)).get(key)
         if claim is None or any(map(violation_in, claim.hypotheses)):
             return False
         violation = violation_in(claim)

@@ -6,7 +6,7 @@ from functools import partial
 from typing import Any
 
 from optlib.checks._claim import GIVEN, Claim, Key
-from optlib.checks._closures import rebound
+from optlib.checks._closures import replacing
 from optlib.checks._proving import blaming, is_symbolic, sides_in
 from optlib.checks._report import Line, Report
 from optlib.checks._sampling import Case, Check, arguments_of, claims_of, is_exact, sample
@@ -139,9 +139,10 @@ def proofs_on(
         return arguments_of(check, completed(case) if completed else case)
 
     def traced() -> tuple[Case, dict[Key, Claim]]:
-        case = followed(symbols, exactly=bool(completed))
-        case = completed(case) if completed else case
-        return case, claims_of(rebound(check, exact), arguments_of(check, case))
+        with replacing([check, completed, *symbols.values()], exact):
+            case = followed(symbols, exactly=bool(completed))
+            case = completed(case) if completed else case
+            return case, claims_of(check, arguments_of(check, case))
 
     branches: dict[Key, list[tuple[str, Line]]] = {}
     assuming: set[Key] = set()  # the lines whose hypotheses rule out a branch

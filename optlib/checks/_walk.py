@@ -10,7 +10,6 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from optlib.checks._closures import rebound
 from optlib.checks._sampling import Case, Check
 from optlib.checks._symbolic_cases import followed
 from optlib.methods._method import Method, State
@@ -34,7 +33,6 @@ class Walk:
     def __init__(self, method: Method, entries: Case) -> None:
         x_0 = entries["x_0"]
         self.entries, self.is_symbolic = entries, isinstance(x_0, Vector)
-        method = rebound(method, exact) if self.is_symbolic else method
         options = {name: x for name, x in entries.items() if name in method.options}
         self.steps = _guarded(
             lambda start: method.bind(entries["f"], start["x_0"], **options), {"x_0": x_0}

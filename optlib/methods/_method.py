@@ -3,6 +3,7 @@
 import inspect
 from collections.abc import Callable, Iterator
 from functools import update_wrapper
+from itertools import count
 from operator import itemgetter
 from typing import Any, NamedTuple
 
@@ -97,12 +98,10 @@ class Method:
 
     def __call__(self, f: Objective, x: Point, *ordered: Any, **options: Any) -> Iterates:
         state, shown, advanced, _ = self.bind(f, x, *ordered, **options)
-        k = getattr(f, "_zero", 0)  # if the constants of f are symbols, this 0 is exact like them
-        state = {name: k + x if type(x) is int else x for name, x in state.items()}
-        while True:
+        for k in count():
             points = shown(k, state)
             yield points
-            state, k = advanced(k, state if points is state else state | points), k + 1
+            state = advanced(k, state if points is state else state | points)
 
     def __repr__(self) -> str:
         return f"<Method {self.__name__}>"
@@ -173,16 +172,16 @@ class Averaged(Method):
     def __init__(self, method: Method, with_start: bool = True) -> None:
         super().__init__(method.start, method.step, method.points)
         self.__name__, self.options = f"averaged {method.__name__}", method.options
-        self.method, self.with_start = method, with_start
+        self._method, self._offset = method, 2 if with_start else 1
 
     def bind(self, f: Objective, x: Point, /, *ordered: Any, **options: Any) -> Steps:
-        inner, offset = self.method.bind(f, x, *ordered, **options), 2 if self.with_start else 1
+        inner = self._method.bind(f, x, *ordered, **options)
 
         def shown(k: Number, state: State) -> State:
             return inner.shown(k, state) | {"x_bar": state["x_bar"]}
 
         def advanced(k: Number, now: State) -> State:
             state, x_bar = inner.advanced(k, now), now["x_bar"]
-            return state | {"x_bar": x_bar + (state["x"] - x_bar) / (k + offset)}
+            return state | {"x_bar": x_bar + (state["x"] - x_bar) / (k + self._offset)}
 
         return Steps(inner.first | {"x_bar": inner.first["x"]}, shown, advanced, inner.counter)

@@ -1,6 +1,7 @@
 """Turn the options of a method, as people give them, into what its recurrence takes."""
 
 from collections.abc import Callable
+from fractions import Fraction
 from functools import partial
 from typing import Any, TypeVar
 
@@ -64,9 +65,14 @@ def constraint(f: Objective, onto: Any, step: Any) -> Any:
     return as_set(onto)
 
 
-def convex_momentum(r: int) -> Number:
+def convex_momentum(r: int | Fraction) -> Number:
     """The momentum of Theorem 5.1 of Part IV for a function that is merely convex."""
     return (r - 1) / (r + 2)
+
+
+def exact_momentum(r: int) -> Number:
+    """The same for symbolic points, where a rounded float would spoil a proof."""
+    return convex_momentum(r + Fraction(0))
 
 
 def smoothness(f: Objective, instead: str = "") -> Number:

@@ -99,7 +99,7 @@ def nesterov(f: Objective, x: Point, step: Any = None, momentum: Any = None) -> 
             they are floats, so an exact run passes its own.
     """
     if momentum is None and f.strong_convexity == 0:
-        momentum = _options.convex_momentum
+        momentum = _options.exact_momentum if hasattr(x, "terms") else _options.convex_momentum
     elif momentum is None:
         L = _options.smoothness(f, instead=_options.unset(step=step, momentum=momentum))
         root = (L / f.strong_convexity) ** 0.5

@@ -82,7 +82,6 @@ class AnyFunction(Space):
         self._function: FunctionClass = FunctionClass(
             self._space, beta or None, mu, bound or None, convex, over
         )
-        self._zero = next((0 * c for c in self._constants.values() if is_formula(c)), 0)
         self._least, self.has_minimizer = self._function.minimizer, False
 
     smoothness = _constant("smoothness")

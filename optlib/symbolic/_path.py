@@ -111,6 +111,8 @@ def every_path(
     for choices in waiting:
         with following(Path(function, of_method, choices)) as path:
             found.append((path, run()))
+        if len(path.cases) < len(choices):
+            raise NotCovered("a second run of the check skips a comparison. Does it use a cache?")
         waiting += path.untried
         if len(waiting) > MOST_PATHS:
             raise NotCovered(TOO_MANY)

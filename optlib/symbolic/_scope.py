@@ -8,18 +8,20 @@ from optlib.symbolic._wording import LONGEST, Names, Proof
 from optlib.symbolic.kernel._facts import FunctionClass
 from optlib.symbolic.kernel._numbers import Free, Number, letters_in
 from optlib.symbolic.kernel._terms import Sum, Unknown, constant, contents
+from optlib.symbolic.kernel._theorems import Theorem
 
 Pairs = Sequence[tuple[str, str]]
 
 
-def with_scope(proof: Proof, fixed: Pairs = (), idle: Collection[Sum] = ()) -> Proof:
+def with_scope(
+    proof: Proof, theorem: Theorem, fixed: Pairs = (), idle: Collection[Sum] = ()
+) -> Proof:
     """The proof with what its theorem covers.
 
     `fixed` names the arguments that are no symbols. `idle` are free points and letters that play
     no part, and are left unsaid.
     """
-    assert proof.theorem is not None
-    statement, recurrence = proof.theorem.statement, proof.theorem.recurrence
+    statement, recurrence = theorem.statement, theorem.recurrence
     unknowns, letters = statement.contents
     classes = [_class_of(statement.function, statement.has_minimizer)] if statement.function else []
     classes += ["every closed convex set"] if any(unknown.within for unknown in unknowns) else []
@@ -49,7 +51,7 @@ def _free_and_tied(
 ) -> tuple[list[str], Pairs]:
     """The arguments that are free points, and the formula for each one that is not free.
 
-    An argument that has one of the free `letters` to itself is free too.
+    A method's option ``step`` is free too, if it has one of the free `letters` to itself.
     """
     names, points, others = Names(), [], []
     for name, total in arguments:
@@ -66,7 +68,7 @@ def _free_and_tied(
             sources = (names.of(u.vector) for u in contents([total])[0] if u.kind == "point")
             text = f"a formula in {' and '.join(sources) or 'x*'}"
             names.introduced.clear()
-        if total in seen or not (text == name or total in letters):
+        if total in seen or not (text == name or (name == "step" and total in letters)):
             tied.append((name, f"{name} = {text}"))
         if total.number is None:
             names.known.setdefault(total, name)

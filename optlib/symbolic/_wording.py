@@ -1,7 +1,7 @@
 """Theorems and counterexamples in words, with the reader's own names for the points."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import InitVar, dataclass
 from fractions import Fraction
 from typing import Any
 
@@ -10,7 +10,16 @@ from optlib.symbolic._algebra import coefficients
 from optlib.symbolic._notation import bare, ends_of, in_letters, letter
 from optlib.symbolic._numbers import Exact
 from optlib.symbolic._symbols import Vector
-from optlib.symbolic.kernel._numbers import Free, Letter, Number, Ratio, Root, letters_of, quotient
+from optlib.symbolic.kernel._numbers import (
+    Free,
+    Letter,
+    Number,
+    Ratio,
+    Root,
+    letters_in,
+    letters_of,
+    quotient,
+)
 from optlib.symbolic.kernel._signs import Condition, range_of
 from optlib.symbolic.kernel._substitution import Substitution
 from optlib.symbolic.kernel._terms import (
@@ -77,7 +86,10 @@ class Proof:
     otherwise: str = ""
     scope: str = ""
     is_whole: bool = False
-    theorem: Theorem | None = field(default=None, compare=False)
+    theorem: InitVar[Theorem | None] = None  # not a field, so that `asdict` gives plain data
+
+    def __post_init__(self, theorem: Theorem | None) -> None:
+        vars(self)["theorem"] = theorem
 
     def _sum(self, squares: Sequence[str]) -> list[str]:
         facts = [_times(weight, f"[{name}]") for weight, name in self.facts]
@@ -125,7 +137,7 @@ class Names:
         roots = (x for x in letters_of(number) if isinstance(x, Root) and letters_of(x.base))
         for x in roots:
             if not x.of_letter and len(c := coefficients(number, x)) == 2:
-                self._roots.setdefault(x, (Free(name, name, None).number - c[0]) / c[1])
+                self._roots.setdefault(x, (Free(name, repr(number), None).number - c[0]) / c[1])
 
     def number(self, number: Number) -> str:
         return min((in_letters(n, self._measure) for n in self._forms(number)), key=len)
@@ -134,8 +146,11 @@ class Names:
         return min((in_letters(n, self._measure, True) for n in self._forms(number)), key=len)
 
     def _forms(self, number: Number) -> list[Number]:
+        """The number, and the same with its roots by name, unless two letters then read alike."""
         named = {x: self._roots[x] for x in letters_of(number) if x in self._roots}
-        return [number, Substitution(named, {}).number(number)] if named else [number]
+        short = Substitution(named, {}).number(number)
+        names = [x.name for x in letters_in([number, short]) if isinstance(x, Free)]
+        return [number, short] if len(set(names)) == len(names) else [number]
 
     def bare(self, number: Number) -> str:
         return bare(number, self._measure)

@@ -224,6 +224,7 @@ def remembers(f, k, x, calls=itertools.count(1)):  # noqa: B008
         (partial(methods.gradient_descent, eta=100), {}, [], "no option 'eta'"),
         (methods.gradient_descent, dict(eta=L), [], "neither the method nor a check takes it"),
         (methods.gradient_descent, dict(x=L), [], "the method's own name"),
+        (methods.gradient_descent, dict(x_0=L), [], "x_0 must be a symbolic point"),
         (methods.gradient_descent, {}, [dict(f=RUNS[0], step=0.01)], "the examples set step"),
         (partial(methods.nesterov, momentum=methods.momentum.rule_2()), {}, [], "with_rule_2"),
     ],
@@ -290,18 +291,31 @@ def test_the_count_is_whole_and_the_footer_names_only_what_takes_part():
     assert repr(report).endswith("f, all x, x⁻ and all L > 0, with momentum = 1.")
 
 
-@pytest.mark.parametrize(
-    "method",
-    [
-        MINE,
-        methods.nesterov,
-        methods.optimized_gradient,
-        partial(methods.gradient_descent, step=lambda k: Fraction(1, k + 3) / L),
-    ],
-)
-def test_called_on_symbols_a_method_is_exact(method):
+def test_called_on_symbols_the_default_momentum_is_exact():
     f = AnyFunction(L)
-    *_, last = itertools.islice(
-        method(f, f.point()), 3 if method is methods.optimized_gradient else 5
-    )
+    *_, last = itertools.islice(methods.nesterov(f, f.point()), 6)
     assert checks.geq(gap(f, last["x"]), 0).lines[0].verdict == "proved"
+
+
+def test_a_tie_or_a_set_is_named_even_if_its_point_cancels():
+    f = AnyFunction(L)
+    p, omega = f.point(), AnySet()
+    tied = checks.at_every_step(
+        MINE, lambda x, x_0: checks.leq(sq(x - x_0), 0), [], dict(f=f, x=p, x_0=p)
+    )
+    assert repr(tied).endswith("all x₀ and all L > 0, with x = x₀.")
+
+    def inside(x, onto):
+        return checks.leq(sq(onto.project(x) - x), 0)
+
+    report = checks.at_every_step(
+        methods.projected_gradient_descent, inside, [], dict(f=f, onto=omega)
+    )
+    assert "x in the set" in repr(report)
+
+
+def test_a_misspelt_option_is_not_passed_over():
+    with pytest.raises(TypeError, match="for_all sets stepsize"):
+        checks.at_first_step(
+            methods.gradient_descent, no_higher, [], dict(f=AnyFunction(L), stepsize=L)
+        )

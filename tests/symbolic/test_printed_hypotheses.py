@@ -178,6 +178,12 @@ def test_a_certificate_shows_both_cases_and_calls_a_root_by_its_name():
 
     assert "= a⁺ · ‖x‖² ≥ 0" in repr(checks.verify(weighted, [], dict(a=a, x=Space().point())))
 
+    def renamed(a, x):
+        old, a = a, (1 + sqrt(4 * a**2 + 1)) / 2
+        return checks.geq((a - old) * sq(x), 0)
+
+    assert "√(4a² + 1)" in repr(checks.verify(renamed, [], dict(a=a, x=Space().point())))
+
 
 def test_a_root_needs_a_number_that_is_not_negative():
     with pytest.raises(Violation, match="√t may not exist, since t may be negative"):

@@ -1,12 +1,14 @@
 """What is proved is what the check says: with its branches, its divisors and its tied points."""
 
+import dataclasses
 import itertools
+import json
 import math
 import operator
 import random
 from collections import namedtuple
 from fractions import Fraction
-from functools import partial
+from functools import cache, partial
 
 import pytest
 import sympy
@@ -93,12 +95,33 @@ def test_a_branch_is_followed_however_its_symbol_reaches_the_check():
         assert outcome(check, **symbols, **more) == "false"
 
 
+def test_tracing_leaves_a_readers_functions_and_variables_as_they_are():
+    i, t, eta, calls = INDEX, sympy.Symbol("t"), 1, 0
+
+    def step(f, x):
+        return x - eta * f.grad(x)
+
+    def check(f, x, rule):
+        nonlocal eta, calls
+        eta, calls = sympy.integrate(6 * t, (t, 0, 1)) if rule is step else 1, calls + 1
+        return checks.leq(f(rule(f, x)), f(x) + 0 * i)
+
+    f = AnyFunction(1)
+    assert outcome(check, f=f, x=f.point(), rule=step) == "false"
+    assert calls > 0 and i is INDEX
+
+
 def test_a_branch_that_a_hypothesis_rules_out_is_not_taken():
     def check(t, most):
         return checks.geq(max(t, 0), 1, given=[(t, ">=", 1, "large"), (t, "<=", most, "small")])
 
     assert outcome(check, t=any_number("t"), most=2) == "follows"
     assert outcome(check, t=any_number("t"), most=-1) == "refused"
+
+    def divides(i):
+        return checks.leq(1 if i == 0 else 1 / i, 1, given=[(1 / i, "<=", 1, "large")])
+
+    assert outcome(divides, i=INDEX) == "refused"
 
 
 @pytest.mark.parametrize("function", [sympy.sqrt, sympy.Abs, sympy.expand])
@@ -110,6 +133,12 @@ def test_min_and_max_of_numbers_are_branches():
     a, b = any_number("a"), any_number("b")
     assert outcome(lambda a, b: checks.leq(min(a, b), (a + b) / 2), a=a, b=b) == "proved"
     assert outcome(lambda a, b: checks.leq(max(a, b), (a + b) / 2), a=a, b=b) == "false"
+
+
+def test_a_cache_cannot_hide_a_branch():
+    cached = cache(first_is_long)
+    with pytest.raises(NotCovered, match="Does it use a cache"):
+        outcome(lambda t: checks.leq(cached() * t, t), t=BETA)
 
 
 def test_a_loop_on_a_symbol_is_refused():
@@ -164,6 +193,14 @@ def test_free_and_tied_points_are_named():
     assert footer(tangent, f=f, x=x, y=x).endswith("f, all x and all β > 0, with y = x.")
     assert footer(tangent, f=f, x=f.minimizer, y=y).endswith("all y and all β > 0, with x = x*.")
     assert outcome(tangent, f=f, x=x, y=y) == "false"
+
+
+def test_an_argument_under_another_name_is_named_and_a_row_is_plain_data():
+    a = any_number("a", above=0)
+    b = any_number("b", above=a)
+    report = checks.verify(lambda a, b: checks.leq(b**2, a**2), [], dict(a=b, b=a))
+    assert repr(report).endswith("with a = b, b = a.")
+    assert json.dumps(dataclasses.asdict(report.lines[0]))
 
 
 def test_in_a_sum_no_line_borrows_the_range_of_another():
