@@ -83,7 +83,7 @@ def test_front_page_opens_on_its_picture_and_theorem_with_the_proof_just_below(p
     visit(page, site, "book/index.html")
     all_in_view(".plot", "div.math")
     expect(page.locator("article .cell_input").first).to_be_in_viewport()
-    page.mouse.wheel(0, 300)
+    page.evaluate("scrollBy({ top: 300, behavior: 'instant' })")
     all_in_view("div.math", ".cell_input", ".optlib-report > summary")
 
 

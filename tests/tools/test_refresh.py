@@ -10,6 +10,7 @@ import pytest
 from nbformat.v4 import new_code_cell
 from scratch import stale_kernel, write_notebook
 
+from optlib.checks import MIME_TYPE
 from tools import ROOT
 from tools.refresh import refresh
 from tools.structure import reader_faults
@@ -31,12 +32,12 @@ def test_a_draft_comes_back_folded_and_with_its_metadata(tmp_path):
 
 
 @pytest.mark.slow
-def test_refresh_stores_text_only_and_is_repeatable(tmp_path):
+def test_refresh_stores_text_and_rows_only_and_is_repeatable(tmp_path):
     path = tmp_path / "page.ipynb"
     write_notebook(path, "from optlib import checks\nchecks.leq(1,2)")
     assert refresh(path)
     first = path.read_bytes()
-    assert list(nbformat.read(path, 4).cells[-1].outputs[0].data) == ["text/plain"]
+    assert set(nbformat.read(path, 4).cells[-1].outputs[0].data) == {"text/plain", MIME_TYPE}
     assert refresh(path) and path.read_bytes() == first
 
 
