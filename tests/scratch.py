@@ -5,12 +5,32 @@ import json
 import nbformat
 from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook
 
+from tools.printed import __main__ as command
 from tools.refresh import METADATA
 
 
-def write_notebook(path, code, *texts):
-    cells = [*map(new_markdown_cell, ["# A page", *texts]), new_code_cell(code)]
+def write_notebook(path, source, *texts):
+    cells = [*map(new_markdown_cell, ["# A page", *texts]), new_code_cell(source)]
     nbformat.write(new_notebook(cells=cells, metadata=METADATA), path)
+
+
+def text(source, **printed):
+    return {"cell_type": "markdown", "source": source, "metadata": {"printed": printed}}
+
+
+def code(source):
+    return {"cell_type": "code", "source": source, "metadata": {}}
+
+
+def reader(folder, capsys, setup):
+    """A function that runs tools.printed on `setup` and some cells: its status and its output."""
+
+    def read(*cells, options=()):
+        path = folder / "chapter.ipynb"
+        path.write_text(json.dumps({"cells": [code(setup), *cells]}))
+        return command.main([*options, str(path)]), capsys.readouterr().out
+
+    return read
 
 
 def stale_kernel(folder):

@@ -53,16 +53,20 @@ def _summary(lines: Sequence[Any]) -> str:
 
     def counted(kind: str, words: Sequence[str]) -> str:
         n, noun = len(groups[kind]), "claim" if "induction" in kind else "line"
-        noun = f"other {noun}" if words[0] == "only held" else noun
-        return f'<b class="{kind.split()[0]}">{n} {noun}{"s" * (n > 1)} {words[n > 1]}</b>'
+        one, several = words
+        noun = f"other {noun}" if one == "only held" else noun
+        text = f"{n} {noun}s {several}" if n > 1 else f"{n} {noun} {one}"
+        return f'<b class="{kind.split()[0]}">{text}</b>'
 
     clauses = []
     if kinds := [kind for kind in PROVED if kind in groups]:
         proved = [line for kind in kinds for line in groups[kind]]
         text = " and ".join(counted(kind, PROVED[kind]) for kind in kinds)
-        text += f"{',' * (kinds != ['proved'])} {escape(_scope([line.proof for line in proved]))}"
+        text += " " if kinds == ["proved"] else ", "
+        text += escape(_scope([line.proof for line in proved]))
         if tried := [line for line in proved if line.drowned < line.cases]:
-            text += f"; {'' if len(tried) == len(proved) else f'{len(tried)} '}held {_on(tried)}"
+            how_many = "" if len(tried) == len(proved) else f"{len(tried)} "
+            text += f"; {how_many}held {_on(tried)}"
         clauses.append(text)
     for kind in (kind for kind in UNPROVED if kind in groups):
         words = UNPROVED[kind] if kinds or kind != "held" else ("held", "held")
@@ -72,7 +76,8 @@ def _summary(lines: Sequence[Any]) -> str:
 
 def _on(lines: Sequence[Any]) -> str:
     least, most = min(line.cases for line in lines), max(line.cases for line in lines)
-    return f"on {f'{least:,} to ' * (least < most)}{most:,} example{'s' * (most > 1)}"
+    count = f"{least:,} to {most:,}" if least < most else f"{most:,}"
+    return f"on {count} examples" if most > 1 else f"on {count} example"
 
 
 def _scope(proofs: Sequence[Any]) -> str:

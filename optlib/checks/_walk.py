@@ -38,9 +38,11 @@ class Walk:
             lambda start: method.bind(entries["f"], start["x_0"], **options), {"x_0": x_0}
         )
         # The count is of the same kind as the points, so that (k - 1)/(k + 2) is exact if they are.
-        self.zero: Any = 0
-        if self.is_symbolic or x_0.dtype == object:
-            self.zero = Exact(Fraction(0)) if self.is_symbolic else Fraction(0)
+        self.zero: Exact | Fraction | int
+        if self.is_symbolic:
+            self.zero = exact(0)
+        else:
+            self.zero = Fraction(0) if x_0.dtype == object else 0
 
     def states(self) -> Iterator[tuple[Any, State]]:
         """The count and the state, at the start and after each step."""

@@ -1,8 +1,7 @@
 """tools.printed on small notebooks, with a misprint in the Markdown or a slip in the check."""
 
-import json
-
 import pytest
+from scratch import code, reader, text
 
 from tools.printed import __main__ as command
 from tools.printed.claims import NUMBERED
@@ -56,14 +55,6 @@ checks.verify(descent, cases)
 """
 
 
-def text(source, **printed):
-    return {"cell_type": "markdown", "source": source, "metadata": {"printed": printed}}
-
-
-def code(source):
-    return {"cell_type": "code", "source": source, "metadata": {}}
-
-
 def display(*rows):
     return "$$\n\\begin{aligned}\n" + " \\\\\n".join(rows) + "\n\\end{aligned}\n$$"
 
@@ -75,12 +66,7 @@ def changed(source, old, new):
 
 @pytest.fixture
 def read(tmp_path, capsys):
-    def read(*cells, options=()):
-        path = tmp_path / "chapter.ipynb"
-        path.write_text(json.dumps({"cells": [code(SETUP), *cells]}))
-        return command.main([*options, str(path)]), capsys.readouterr().out
-
-    return read
+    return reader(tmp_path, capsys, SETUP)
 
 
 def test_a_proof_that_is_printed_as_it_is_checked_passes(read):

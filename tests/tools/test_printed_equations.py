@@ -1,10 +1,7 @@
 """tools.printed on recurrences and definitions, and its count of the displays that it reads."""
 
-import json
-
 import pytest
-
-from tools.printed import __main__ as command
+from scratch import code, reader, text
 
 SETUP = """
 from optlib import checks, examples, gap, methods, run
@@ -28,14 +25,6 @@ checks.at_every_step(methods.gradient_descent, falls, functions, steps=5)
 EXERCISE = '<a id="more"></a>**Exercise 1 (More).** '
 
 
-def text(source, **printed):
-    return {"cell_type": "markdown", "source": source, "metadata": {"printed": printed}}
-
-
-def code(source):
-    return {"cell_type": "code", "source": source, "metadata": {}}
-
-
 def changed(source, old, new):
     assert old in source
     return source.replace(old, new, 1)
@@ -43,12 +32,7 @@ def changed(source, old, new):
 
 @pytest.fixture
 def read(tmp_path, capsys):
-    def read(*cells, options=()):
-        path = tmp_path / "chapter.ipynb"
-        path.write_text(json.dumps({"cells": [code(SETUP), *cells]}))
-        return command.main([*options, str(path)]), capsys.readouterr().out
-
-    return read
+    return reader(tmp_path, capsys, SETUP)
 
 
 @pytest.mark.parametrize("below", [FOLLOWED, RUN])
